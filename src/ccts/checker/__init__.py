@@ -1,0 +1,1 @@
+"""An independent judge of schedules. It shares no code with the model."""

@@ -1,0 +1,1 @@
+"""Cases and schedules: frozen, validated, and ignorant of solvers and files."""

@@ -1,0 +1,117 @@
+"""A case: everything that defines one scheduling problem."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from ccts import limits
+from ccts.domain.distribution import WindDistribution
+from ccts.domain.fields import Array, Checked, Series, about, fields_of, frozen
+from ccts.domain.grid import Grid
+from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.errors import Problem
+
+
+@attrs.frozen(kw_only=True)
+class Reserve(Checked):
+    """Spinning reserve, over the whole system."""
+
+    type: Literal["capacity", "headroom"] = attrs.field(
+        metadata=about(
+            "`capacity`: committed thermal capacity covers the whole load plus the requirement. "
+            "`headroom`: units hold spare output that sums to the requirement, within their "
+            "maximum, upward ramp, and start and stop limits"
+        )
+    )
+    requirement_mw: Series = attrs.field(converter=frozen, metadata=about("How much", at_least=0))
+
+
+@attrs.frozen(kw_only=True)
+class Case(Checked):
+    """A grid over a horizon, with its wind and the promise made about using it."""
+
+    name: str = attrs.field(default="", metadata=about("Title in reports"))
+    description: str = attrs.field(default="", metadata=about("Sources and assumptions"))
+    periods: int = attrs.field(
+        metadata=about("Length of the horizon", at_least=1, at_most=limits.PERIODS)
+    )
+    period_hours: float = attrs.field(
+        default=1.0,
+        metadata=about(
+            "Length of a period; running costs, penalties, ramps and times scale with it",
+            at_least=0.0001,
+        ),
+    )
+    grid: Grid = attrs.field(metadata=about("The power system"))
+    reserve: Reserve | None = attrs.field(default=None, metadata=about("None if absent"))
+    shortage_penalty_per_mwh: Series | None = attrs.field(
+        default=None,
+        converter=frozen,
+        metadata=about(
+            "Price of committed wind that does not come (γ); needed with wind farms", at_least=0
+        ),
+    )
+    uncertainty: WindDistribution | None = attrs.field(
+        default=None,
+        metadata=about(
+            "The wind's distribution; needed with wind farms unless scenarios are given"
+        ),
+    )
+    policy: ChanceConstraintPolicy | None = attrs.field(
+        default=None, metadata=about("The chance constraint; none if absent")
+    )
+
+    @property
+    def wind_shape(self) -> tuple[int, int]:
+        """(farms, periods): the shape of committed wind, and of one scenario."""
+        return len(self.grid.wind_farms), self.periods
+
+    @property
+    def forecast_mw(self) -> Array:
+        """The wind forecast, as (farms, periods)."""
+        return self.table(farm.forecast_mw for farm in self.grid.wind_farms)
+
+    @property
+    def capacity_mw(self) -> Array:
+        """The wind farms' capacity as (farms, 1); infinite where there is no cap."""
+        caps = [np.inf if f.capacity_mw is None else f.capacity_mw for f in self.grid.wind_farms]
+        return np.array(caps, dtype=float).reshape(-1, 1)
+
+    def table(self, series: Iterable[Series]) -> Array:
+        """Several series spelt out, as (series, periods)."""
+        rows = list(series)
+        values = np.empty((len(rows), self.periods))
+        for index, row in enumerate(rows):
+            values[index] = row
+        return values
+
+    def problems(self) -> Iterator[Problem]:
+        if self.grid.wind_farms and self.shortage_penalty_per_mwh is None:
+            yield Problem("shortage_penalty_per_mwh", "is needed with wind farms")
+        if not 1 <= self.periods <= limits.PERIODS:
+            return
+        size = self.periods * sum(map(len, self.grid._kinds().values()))
+        if size > limits.ELEMENT_PERIODS:
+            cause = f"times elements is {size:,}, past the limit of {limits.ELEMENT_PERIODS:,}"
+            yield Problem("periods", cause)
+            return
+        lengths = list(self._length_problems())
+        yield from lengths
+        if self.uncertainty is not None and not lengths:
+            yield from (p.under("uncertainty") for p in self.uncertainty.problems_with(self))
+
+    def _length_problems(self) -> Iterator[Problem]:
+        holders: list[tuple[str, Any]] = [("", self), ("reserve.", self.reserve)]
+        holders += [(f"grid.{place}.", element) for _, place, element in self.grid._elements()]
+        for place, holder in holders:
+            for field in fields_of(type(holder)):
+                value = getattr(holder, field.name)
+                if isinstance(value, tuple) and field.type in (Series, Series | None):
+                    yield from self._wrong_length(place + field.name, value)
+
+    def _wrong_length(self, place: str, series: tuple[float, ...]) -> Iterator[Problem]:
+        if len(series) != self.periods:
+            cause = f"has {len(series)} values, but the case has {self.periods} periods"
+            yield Problem(place, cause)

@@ -1,0 +1,214 @@
+"""Field metadata, and the validation that it drives.
+
+One `About` per field feeds the checks here, the JSON Schemas and the format's documentation.
+"""
+
+import functools
+import numbers
+import types
+import typing
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ccts import limits
+from ccts.errors import InputError, Problem, brief, suggestion
+
+Array: TypeAlias = NDArray[np.float64]
+
+Series: TypeAlias = float | tuple[float, ...]
+"""One number, or one number per period."""
+
+SAME_ARRAY = attrs.cmp_using(eq=np.array_equal, require_same_type=False)
+"""For `attrs.field(eq=SAME_ARRAY, hash=False)` on a field that holds an array."""
+
+
+@attrs.frozen
+class About:
+    """What a field means, and the range of its numbers."""
+
+    meaning: str = ""
+    at_least: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+    below: float | None = None
+
+    def breach(self, value: float) -> str | None:
+        """Why `value` is out of range, if it is."""
+        if value != value or abs(value) == float("inf"):
+            return f"must be a finite number, not {value}"
+        if self.at_least is not None and value < self.at_least:
+            return f"must be at least {self.at_least:,}, not {brief(value)}"
+        if self.above is not None and value <= self.above:
+            return f"must be above {self.above:,}, not {brief(value)}"
+        if self.at_most is not None and value > self.at_most:
+            return f"must be at most {self.at_most:,}, not {brief(value)}"
+        if self.below is not None and value >= self.below:
+            return f"must be below {self.below:,}, not {brief(value)}"
+        if self.at_most is None and abs(value) > limits.MAGNITUDE:
+            return f"{brief(value)} is beyond the limit of ±{limits.MAGNITUDE:g}"
+        return None
+
+
+def about(meaning: str, **bounds: float) -> dict[str, About]:
+    """Metadata for `attrs.field`; `bounds` are those of `About`."""
+    return {"about": About(meaning, **bounds)}
+
+
+def described(field: "attrs.Attribute[Any]") -> About:
+    found: About = field.metadata.get("about", About())
+    return found
+
+
+def frozen(value: Any) -> Any:
+    """Lists and arrays as tuples, at any depth. Anything else is left for validation to judge."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | dict):
+        return tuple(item if type(item) is float else frozen(item) for item in value)
+    return value
+
+
+def frozen_array(value: ArrayLike) -> Array:
+    """A read-only copy."""
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"expected a rectangular array of numbers, not {brief(value)}") from error
+    array.flags.writeable = False
+    return array
+
+
+class Invalid(InputError):  # noqa: N818
+    """Carries what could be built, so that a reader can go on and find the other problems."""
+
+    def __init__(self, problems: Iterable[Problem], source: str = "", partial: Any = None) -> None:
+        super().__init__(problems, source)
+        self.partial = partial
+
+
+class Checked:
+    """Base of attrs classes that validate themselves and report all their problems at once."""
+
+    __slots__ = ()
+
+    def problems(self) -> Iterator[Problem]:
+        """Problems between fields. Called once every field has the right type."""
+        return iter(())
+
+    def __attrs_post_init__(self) -> None:
+        found: list[Problem] = []
+        well_typed = True
+        for field in fields_of(type(self)):
+            value = getattr(self, field.name)
+            if not _has_type(value, field.type):
+                well_typed = False
+                found.append(Problem(field.name, mismatch(value, field.type)))
+            elif "about" in field.metadata:
+                found.extend(_out_of_range(field.name, value, described(field)))
+        if well_typed:
+            found.extend(self.problems())
+        if found:
+            name = getattr(self, "name", "")
+            raise Invalid(found, f"{type(self).__name__} {name}".strip(), self)
+
+
+def fields_of(cls: type) -> tuple[Any, ...]:
+    """The fields that a class's constructor takes, with their annotations resolved."""
+    return _resolved_fields(cls)
+
+
+@functools.cache
+def _resolved_fields(cls: type) -> tuple[Any, ...]:
+    if not attrs.has(cls):
+        return ()
+    return tuple(field for field in attrs.fields(attrs.resolve_types(cls)) if field.init)
+
+
+def alternatives(kind: Any) -> tuple[Any, ...]:
+    """The members of a union, or the type itself."""
+    is_union = typing.get_origin(kind) in (typing.Union, types.UnionType)
+    return typing.get_args(kind) if is_union else (kind,)
+
+
+def element_place(key: str, index: int, name: object) -> str:
+    """How messages point at one element of a list."""
+    if isinstance(name, str) and name:
+        return f"{key}[{index}] ({name[:60]})"
+    return f"{key}[{index}]"
+
+
+def mismatch(value: Any, kind: Any) -> str:
+    """Say that `value` is not of the type `kind`."""
+    words = [w for option in alternatives(kind) for w in _choices(option) if isinstance(w, str)]
+    hint = suggestion(value, words) if isinstance(value, str) else ""
+    return f"must be {in_words(kind)}, not {brief(value)}{hint}"
+
+
+def in_words(kind: Any) -> str:
+    """A type as a user would say it."""
+    options = [option for option in alternatives(kind) if option is not type(None)]
+    if len(options) > 1:
+        return " or ".join(dict.fromkeys(in_words(option) for option in options))
+    kind = options[0]
+    if choices := _choices(kind):
+        return " or ".join(map(repr, choices))
+    if typing.get_origin(kind) is tuple and typing.get_args(kind)[-1] is not ...:
+        return f"a list of {len(typing.get_args(kind))} values"
+    if typing.get_origin(kind) is tuple or kind == Array:
+        return "a list"
+    plain = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
+    if kind in plain:
+        return plain[kind]
+    return f"an object ({kind.__name__})" if isinstance(kind, type) else "an object"
+
+
+def _choices(kind: Any) -> tuple[Any, ...]:
+    return typing.get_args(kind) if typing.get_origin(kind) is Literal else ()
+
+
+def _has_type(value: Any, kind: Any) -> bool:
+    if kind is float:
+        return type(value) is float or (
+            isinstance(value, numbers.Real) and not isinstance(value, bool)
+        )
+    if kind is int:
+        return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if kind is bool:
+        return isinstance(value, bool | np.bool_)
+    if isinstance(kind, type) and kind is not Any:
+        return isinstance(value, kind)
+    if len(options := alternatives(kind)) > 1:
+        return any(_has_type(value, option) for option in options)
+    if choices := _choices(kind):
+        return isinstance(value, str | int) and value in choices
+    if typing.get_origin(kind) is tuple:
+        items = typing.get_args(kind)
+        if not isinstance(value, tuple | list):
+            return False
+        if items[-1] is ...:
+            return all(_has_type(item, items[0]) for item in value)
+        return len(value) == len(items) and all(map(_has_type, value, items))
+    if typing.get_origin(kind) is dict:
+        item_kind = typing.get_args(kind)[1]
+        return isinstance(value, dict) and all(_has_type(v, item_kind) for v in value.values())
+    return True
+
+
+def _out_of_range(place: str, value: Any, limit: About) -> Iterator[Problem]:
+    if isinstance(value, np.ndarray):
+        for extreme in {value.argmin(), value.argmax()} if value.size else ():
+            index = "".join(f"[{i}]" for i in np.unravel_index(extreme, value.shape))
+            yield from _out_of_range(place + index, value.flat[extreme].item(), limit)
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield from _out_of_range(f"{place}.{key}", item, limit)
+    elif isinstance(value, tuple):
+        for position, item in enumerate(value):
+            if type(item) is not float or limit.breach(item):
+                yield from _out_of_range(f"{place}[{position}]", item, limit)
+    elif isinstance(value, int | float | np.number) and (cause := limit.breach(frozen(value))):
+        yield Problem(place, cause)

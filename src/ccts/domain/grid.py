@@ -1,0 +1,132 @@
+"""The network and what is connected to it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+from ccts import limits
+from ccts.domain.fields import Checked, Series, about, element_place, frozen
+from ccts.domain.units import NAME, RenewableUnit, ThermalUnit, WindFarm
+from ccts.errors import Problem, brief, suggestion
+
+_FROM = about("Name of the bus that a positive flow leaves")
+_TO = about("Name of the bus that it reaches")
+_SUGGESTIONS = 20  # Each compares with every bus name.
+
+
+@attrs.frozen(kw_only=True)
+class Bus(Checked):
+    """A node of the network."""
+
+    name: str = attrs.field(metadata=NAME)
+    load_mw: Series = attrs.field(
+        default=0.0, converter=frozen, metadata=about("Demand; negative for a fixed injection")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class Line(Checked):
+    """An AC line or transformer. Flow is base_mva × (angle difference − shift) / (x × tap)."""
+
+    name: str = attrs.field(metadata=NAME)
+    from_bus: str = attrs.field(metadata=_FROM)
+    to_bus: str = attrs.field(metadata=_TO)
+    reactance: float = attrs.field(metadata=about("Per unit; not zero"))
+    limit_mw: float | None = attrs.field(
+        default=None, metadata=about("Most flow in either direction; none if absent", at_least=0)
+    )
+    tap_ratio: float = attrs.field(default=1.0, metadata=about("Off-nominal turns ratio", above=0))
+    phase_shift_degrees: float = attrs.field(default=0.0, metadata=about("Fixed phase shift"))
+
+    def problems(self) -> Iterator[Problem]:
+        if abs(self.reactance) < 1 / limits.MAGNITUDE:
+            yield Problem("reactance", "must not be zero: merge the two buses, or give a small one")
+
+
+@attrs.frozen(kw_only=True)
+class DcLink(Checked):
+    """A controllable transfer between two buses."""
+
+    name: str = attrs.field(metadata=NAME)
+    from_bus: str = attrs.field(metadata=_FROM)
+    to_bus: str = attrs.field(metadata=_TO)
+    min_mw: float = attrs.field(metadata=about("Least flow at `from_bus`; negative to reverse"))
+    max_mw: float = attrs.field(metadata=about("Most flow at `from_bus`"))
+    loss_mw: float = attrs.field(default=0.0, metadata=about("Fixed loss, taken at `to_bus`"))
+    loss_fraction: float = attrs.field(
+        default=0.0, metadata=about("Further loss per MW of signed flow", at_least=0, below=1)
+    )
+
+    def problems(self) -> Iterator[Problem]:
+        if self.min_mw > self.max_mw:
+            yield Problem("min_mw", f"{self.min_mw:g} is above max_mw, {self.max_mw:g}")
+
+
+@attrs.frozen(kw_only=True)
+class Grid(Checked):
+    """A power system. Each electrical island balances by itself."""
+
+    buses: tuple[Bus, ...] = attrs.field(converter=frozen, metadata=about("At least one"))
+    lines: tuple[Line, ...] = attrs.field(default=(), converter=frozen, metadata=about("AC lines"))
+    dc_links: tuple[DcLink, ...] = attrs.field(
+        default=(), converter=frozen, metadata=about("HVDC links")
+    )
+    thermal_units: tuple[ThermalUnit, ...] = attrs.field(
+        default=(), converter=frozen, metadata=about("Units to commit")
+    )
+    wind_farms: tuple[WindFarm, ...] = attrs.field(
+        default=(), converter=frozen, metadata=about("Uncertain wind")
+    )
+    renewable_units: tuple[RenewableUnit, ...] = attrs.field(
+        default=(), converter=frozen, metadata=about("Certain renewables")
+    )
+    base_mva: float = attrs.field(
+        default=100.0, metadata=about("Base of the reactances; only phase shifts feel it", above=0)
+    )
+
+    def _kinds(self) -> dict[str, tuple[Any, ...]]:
+        fields = attrs.asdict(self, recurse=False)
+        return {kind: value for kind, value in fields.items() if isinstance(value, tuple)}
+
+    def _elements(self) -> Iterator[tuple[str, str, Any]]:
+        """Every element, after its kind and its place."""
+        for kind, elements in self._kinds().items():
+            for index, element in enumerate(elements):
+                yield kind, element_place(kind, index, element.name), element
+
+    def problems(self) -> Iterator[Problem]:
+        if not self.buses:
+            yield Problem("buses", "needs at least one bus")
+            return
+        for kind, elements in self._kinds().items():
+            if len(elements) > limits.ELEMENTS:
+                yield Problem(kind, f"{len(elements):,} is past the limit of {limits.ELEMENTS:,}")
+        yield from self._name_problems()
+        yield from self._connection_problems()
+
+    def _name_problems(self) -> Iterator[Problem]:
+        seen: set[tuple[str, str]] = set()
+        for kind, place, element in self._elements():
+            if not element.name.strip():
+                yield Problem(f"{place}.name", "must not be empty")
+            elif (kind, element.name) in seen:
+                yield Problem(f"{place}.name", f"duplicate name {brief(element.name)}")
+            seen.add((kind, element.name))
+
+    def _connection_problems(self) -> Iterator[Problem]:
+        known = {bus.name for bus in self.buses}
+        unknown = 0
+        for _, place, element in self._elements():
+            ends = {
+                key: getattr(element, key)
+                for key in ("bus", "from_bus", "to_bus")
+                if hasattr(element, key)
+            }
+            for key, bus in ends.items():
+                if bus not in known:
+                    unknown += 1
+                    hint = suggestion(bus, known) if unknown <= _SUGGESTIONS else ""
+                    yield Problem(f"{place}.{key}", f"there is no bus {brief(bus)}{hint}")
+            if "to_bus" in ends and ends["to_bus"] == ends["from_bus"]:
+                yield Problem(f"{place}.to_bus", f"joins bus {brief(ends['to_bus'])} to itself")

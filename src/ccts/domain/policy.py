@@ -1,0 +1,77 @@
+"""What a policy is: a description of what each scenario requires of the committed wind."""
+
+import abc
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from ccts.domain.fields import SAME_ARRAY, Array, Checked, about, frozen_array
+from ccts.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from ccts.domain.case import Case
+
+TOLERANCE_MW = 1e-5
+"""A row that falls short by no more than this holds: solvers are not exact."""
+
+
+@attrs.frozen(kw_only=True)
+class Row:
+    """A weighted sum of the committed wind, which must reach what the scenario requires."""
+
+    name: str
+    weights: Array = attrs.field(converter=frozen_array, eq=SAME_ARRAY, hash=False)
+    """As (farms, periods)."""
+
+    @classmethod
+    def total(
+        cls, case: "Case", *, farm: str | None = None, period: int | Iterable[int] | None = None
+    ) -> "Row":
+        """The plain sum over one farm or all, and over some periods (from 1) or all."""
+        farms = [each.name for each in case.grid.wind_farms]
+        if farm is not None and farm not in farms:
+            raise InputError(f"policy: there is no wind farm {farm!r}{suggestion(farm, farms)}")
+        periods = range(1, case.periods + 1) if period is None else period
+        chosen = list(periods) if isinstance(periods, Iterable) else [periods]
+        if outside := [t for t in chosen if not 1 <= t <= case.periods]:
+            raise InputError(f"policy: period {outside[0]} is not among 1 to {case.periods}")
+        weights = np.zeros(case.wind_shape)
+        weights[slice(None) if farm is None else farms.index(farm), [t - 1 for t in chosen]] = 1
+        when = "the horizon" if period is None else "period " + "+".join(map(str, chosen))
+        return cls(name=when if farm is None else f"{farm} in {when}", weights=weights)
+
+
+@attrs.frozen(kw_only=True)
+class ChanceConstraintPolicy(Checked, abc.ABC):
+    """The promise to use the wind: constraint (17) of Wang, Guan and Wang.
+
+    A subclass implements `groups`. For parameters of its own, it is decorated with
+    `attrs.frozen(kw_only=True)` and declares them as fields.
+    """
+
+    utilization: float = attrs.field(
+        metadata=about("Share of the wind to use (β)", at_least=0, at_most=1)
+    )
+    risk: float = attrs.field(
+        metadata=about("Probability with which each group may fail (ε)", at_least=0, at_most=1)
+    )
+
+    @abc.abstractmethod
+    def groups(self, case: "Case") -> Iterable[Iterable[Row]]:
+        """Groups of rows. The rows of each must hold together with probability 1 − `risk`.
+
+        Called whenever a model is built or a schedule judged, perhaps in another process, and
+        must give the same answer each time.
+        """
+
+    def required(self, weights: Array, wind_mw: Array) -> Array:
+        """What each scenario requires of each row, as (scenarios, rows).
+
+        `weights` is (rows, farms, periods), over all groups, and `wind_mw` is (scenarios, farms,
+        periods). By default, `utilization` times the same weighted sum of the wind. Called on
+        batches of scenarios, so one scenario's answer must not depend on the others.
+        """
+        flat = self.utilization * weights.reshape(len(weights), -1)
+        return wind_mw.reshape(len(wind_mw), -1) @ flat.T

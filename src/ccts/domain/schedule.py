@@ -1,0 +1,92 @@
+"""A schedule: what each element does in each period, and what that costs."""
+
+import attrs
+
+from ccts.domain.fields import about, frozen
+
+
+@attrs.frozen(kw_only=True)
+class UnitSchedule:
+    """One thermal unit, per period."""
+
+    on: tuple[bool, ...] = attrs.field(converter=frozen, metadata=about("Whether it runs"))
+    output_mw: tuple[float, ...] = attrs.field(converter=frozen, metadata=about("Its output"))
+
+
+@attrs.frozen(kw_only=True)
+class FarmSchedule:
+    """One wind farm, per period."""
+
+    committed_mw: tuple[float, ...] = attrs.field(
+        converter=frozen, metadata=about("Wind that the schedule counts on")
+    )
+    shortage_mw: tuple[float, ...] = attrs.field(
+        converter=frozen, metadata=about("Expected part of it that does not come")
+    )
+    policy_price_per_mwh: tuple[float, ...] = attrs.field(
+        converter=frozen,
+        metadata=about("What the policy costs: the saving if it asked one MWh less here"),
+    )
+
+
+@attrs.frozen(kw_only=True)
+class RenewableSchedule:
+    """One renewable unit, per period."""
+
+    output_mw: tuple[float, ...] = attrs.field(converter=frozen, metadata=about("Its output"))
+
+
+@attrs.frozen(kw_only=True)
+class LineSchedule:
+    """One line, per period."""
+
+    flow_mw: tuple[float, ...] = attrs.field(
+        converter=frozen, metadata=about("Positive from `from_bus` to `to_bus`")
+    )
+    shadow_price_per_mwh: tuple[float, ...] = attrs.field(
+        converter=frozen, metadata=about("Saving from one more MW of limit; 0 unless it binds")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class LinkSchedule:
+    """One DC link, per period."""
+
+    flow_mw: tuple[float, ...] = attrs.field(
+        converter=frozen, metadata=about("Leaving `from_bus`, before losses")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class BusSchedule:
+    """One bus, per period."""
+
+    price_per_mwh: tuple[float, ...] = attrs.field(
+        converter=frozen, metadata=about("Cost of one more MWh of load, with commitment fixed")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class Schedule:
+    """Every element's series, by name."""
+
+    thermal_units: dict[str, UnitSchedule] = attrs.field(factory=dict)
+    wind_farms: dict[str, FarmSchedule] = attrs.field(factory=dict)
+    renewable_units: dict[str, RenewableSchedule] = attrs.field(factory=dict)
+    lines: dict[str, LineSchedule] = attrs.field(factory=dict)
+    dc_links: dict[str, LinkSchedule] = attrs.field(factory=dict)
+    buses: dict[str, BusSchedule] = attrs.field(factory=dict)
+
+
+@attrs.frozen(kw_only=True)
+class Costs:
+    """A schedule's cost over the horizon, by kind, in $."""
+
+    production: float = attrs.field(metadata=about("Running costs, no-load included"))
+    startup: float = attrs.field(metadata=about("Starts"))
+    shutdown: float = attrs.field(metadata=about("Stops"))
+    shortage: float = attrs.field(metadata=about("Expected penalty for wind that does not come"))
+
+    @property
+    def total(self) -> float:
+        return self.production + self.startup + self.shutdown + self.shortage

@@ -1,0 +1,163 @@
+"""Whatever produces power."""
+
+import itertools
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from ccts import limits
+from ccts.domain.costs import PiecewiseCost, QuadraticCost, StartupTier
+from ccts.domain.fields import Checked, Series, about, frozen
+from ccts.errors import Problem
+
+_ROUNDING_MW = 1e-6
+NAME = about("Unique among its kind")
+_BUS = about("Name of the bus it feeds")
+
+
+@attrs.frozen(kw_only=True)
+class InitialState(Checked):
+    """A thermal unit's state just before period 1."""
+
+    on: bool = attrs.field(metadata=about("Whether it was running"))
+    hours: float | None = attrs.field(
+        default=None,
+        metadata=about("How long it has been so; if absent, for a long time", at_least=0),
+    )
+    output_mw: float | None = attrs.field(
+        default=None, metadata=about("Its output; if absent, nothing limits the ramp into period 1")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class ThermalUnit(Checked):
+    """A unit that is switched on and off."""
+
+    name: str = attrs.field(metadata=NAME)
+    bus: str = attrs.field(metadata=_BUS)
+    min_mw: float = attrs.field(metadata=about("Least output while on; negative for a consumer"))
+    max_mw: float = attrs.field(metadata=about("Most output"))
+    cost: QuadraticCost | PiecewiseCost = attrs.field(
+        factory=QuadraticCost, metadata=about("Running cost while on; free if absent")
+    )
+    min_up_hours: float | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Least time on, rounded up to whole periods and cut off at the horizon's end; "
+            "one period if absent",
+            at_least=0,
+        ),
+    )
+    min_down_hours: float | None = attrs.field(
+        default=None, metadata=about("Least time off, likewise", at_least=0)
+    )
+    ramp_up_mw_per_hour: float | None = attrs.field(
+        default=None,
+        metadata=about("Between two periods in which it is on; no limit if absent", at_least=0),
+    )
+    ramp_down_mw_per_hour: float | None = attrs.field(
+        default=None, metadata=about("Likewise, downward", at_least=0)
+    )
+    startup_limit_mw: float | None = attrs.field(
+        default=None, metadata=about("Most output in the first period on; `min_mw` if absent")
+    )
+    shutdown_limit_mw: float | None = attrs.field(
+        default=None, metadata=about("Most output in the last period on; `min_mw` if absent")
+    )
+    startup_cost: float | tuple[StartupTier, ...] = attrs.field(
+        default=0.0,
+        converter=frozen,
+        metadata=about(
+            "$ per start, or tiers: the last whose `after_hours` the unit has been off applies, "
+            "else the first",
+            at_least=0,
+        ),
+    )
+    shutdown_cost: float = attrs.field(default=0.0, metadata=about("$ per stop", at_least=0))
+    must_run: bool = attrs.field(default=False, metadata=about("On in every period"))
+    initial: InitialState | None = attrs.field(
+        default=None,
+        metadata=about(
+            "State before period 1. If absent, period 1 is free, and the unit counts as having "
+            "been in that period's state for a long time"
+        ),
+    )
+
+    def problems(self) -> Iterator[Problem]:
+        if self.min_mw > self.max_mw:
+            yield Problem("min_mw", f"{self.min_mw:g} is above max_mw, {self.max_mw:g}")
+            return
+        for key in ("startup_limit_mw", "shutdown_limit_mw"):
+            limit = getattr(self, key)
+            if limit is not None and limit < self.min_mw:
+                yield Problem(key, f"{limit:g} is below min_mw, {self.min_mw:g}")
+        yield from self._curve_problems()
+        yield from self._tier_problems()
+        yield from self._initial_problems()
+
+    def _curve_problems(self) -> Iterator[Problem]:
+        if isinstance(self.cost, PiecewiseCost) and self.cost.points:
+            first, last = self.cost.points[0][0], self.cost.points[-1][0]
+            if first > self.min_mw + _ROUNDING_MW or last < self.max_mw - _ROUNDING_MW:
+                yield Problem(
+                    "cost.points",
+                    f"cover {first:g} to {last:g} MW, but the unit runs from "
+                    f"{self.min_mw:g} to {self.max_mw:g} MW",
+                )
+
+    def _tier_problems(self) -> Iterator[Problem]:
+        tiers = self.startup_cost
+        if not isinstance(tiers, tuple):
+            return
+        if not 1 <= len(tiers) <= limits.COST_SEGMENTS:
+            cause = f"needs 1 to {limits.COST_SEGMENTS:,} tiers, not {len(tiers):,}"
+            yield Problem("startup_cost", cause)
+        for index, (before, tier) in enumerate(itertools.pairwise(tiers), start=1):
+            if tier.after_hours <= before.after_hours:
+                cause = f"must rise, but {tier.after_hours:g} follows {before.after_hours:g}"
+                yield Problem(f"startup_cost[{index}].after_hours", cause)
+
+    def _initial_problems(self) -> Iterator[Problem]:
+        if self.initial is None or (output := self.initial.output_mw) is None:
+            return
+        if not self.initial.on and abs(output) > 0:
+            yield Problem("initial.output_mw", f"is {output:g}, but the unit is off")
+        outside = output < self.min_mw - _ROUNDING_MW or output > self.max_mw + _ROUNDING_MW
+        if self.initial.on and outside:
+            cause = f"{output:g} is outside the unit's {self.min_mw:g} to {self.max_mw:g} MW"
+            yield Problem("initial.output_mw", cause)
+
+
+@attrs.frozen(kw_only=True)
+class WindFarm(Checked):
+    """A farm whose output is committed before the wind is known."""
+
+    name: str = attrs.field(metadata=NAME)
+    bus: str = attrs.field(metadata=_BUS)
+    forecast_mw: Series = attrs.field(
+        converter=frozen, metadata=about("Forecast of the wind available", at_least=0)
+    )
+    capacity_mw: float | None = attrs.field(
+        default=None,
+        metadata=about("Caps both availability and commitment; no cap if absent", at_least=0),
+    )
+
+
+@attrs.frozen(kw_only=True)
+class RenewableUnit(Checked):
+    """Free and certain output between two series."""
+
+    name: str = attrs.field(metadata=NAME)
+    bus: str = attrs.field(metadata=_BUS)
+    min_mw: Series = attrs.field(default=0.0, converter=frozen, metadata=about("Least output"))
+    max_mw: Series = attrs.field(converter=frozen, metadata=about("Most output"))
+
+    def problems(self) -> Iterator[Problem]:
+        least, most = np.atleast_1d(self.min_mw), np.atleast_1d(self.max_mw)
+        if len(least) != len(most) and 1 not in (len(least), len(most)):
+            return  # The case names the series of the wrong length.
+        least, most = np.broadcast_arrays(least, most)
+        for t in np.flatnonzero(least > most)[:1]:
+            cause = f"{least[t]:g} is above max_mw, {most[t]:g}, in period {t + 1}"
+            yield Problem("min_mw", cause)

@@ -1,0 +1,1 @@
+"""Running work in other processes: within limits, in parallel, and resumably."""

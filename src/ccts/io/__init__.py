@@ -1,0 +1,1 @@
+"""Files: bytes, JSON documents, their schemas, and tables."""

@@ -1,0 +1,253 @@
+"""From parsed JSON to objects, strictly, with every problem reported at once.
+
+A hook that fails raises `Invalid` with the best stand-in that it could make, so whatever holds
+the bad value is still built and can report problems of its own.
+"""
+
+import datetime
+import functools
+import math
+import typing
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeVar
+
+import attrs
+import cattrs
+import numpy as np
+
+from ccts import plugins
+from ccts.domain.costs import PiecewiseCost, QuadraticCost
+from ccts.domain.fields import (
+    Array,
+    Invalid,
+    alternatives,
+    element_place,
+    fields_of,
+    frozen_array,
+    mismatch,
+)
+from ccts.errors import InputError, Problem, brief, suggestion
+from ccts.io.absent import STAND_INS, AbsentFunction
+from ccts.model.view import ExtraRows
+
+T = TypeVar("T")
+
+COST_TYPES: dict[str, type] = {"quadratic": QuadraticCost, "piecewise": PiecewiseCost}
+_origin: Callable[[Any], Any] = typing.get_origin
+_BLANKS: dict[Any, Any] = {float: math.nan, int: 0, str: "", bool: False}
+
+
+def structure(data: Any, kind: type[T], *, allow_absent: bool = False) -> T:
+    """Build a `kind`. With `allow_absent`, unknown plug-ins become stand-ins."""
+    return _reader(allow_absent).converter.structure(data, kind)
+
+
+@functools.cache
+def _reader(allow_absent: bool) -> "_Reader":
+    return _Reader(allow_absent)
+
+
+class _Reader:
+    def __init__(self, allow_absent: bool) -> None:
+        self.allow_absent = allow_absent
+        self.converter = cattrs.Converter()
+        hooks: list[tuple[Any, Any]] = [
+            (attrs.has, self.object),
+            (lambda kind: kind in plugins.BUILT_IN, self.plugin),
+            (lambda kind: _origin(kind) in (tuple, list), self.sequence),
+            (lambda kind: _origin(kind) is dict, self.mapping),
+            (lambda kind: _origin(kind) is Literal, _choice),
+            (lambda kind: len(alternatives(kind)) > 1, self.union),
+            (lambda kind: kind == Array, _array),
+            (lambda kind: kind == ExtraRows, lambda name, _: AbsentFunction(stands_for=str(name))),
+        ]
+        for applies, hook in hooks:
+            self.converter.register_structure_hook_func(applies, hook)
+        for scalar in _BLANKS:
+            self.converter.register_structure_hook(scalar, _scalar)
+        self.converter.register_structure_hook(datetime.date, _date)
+
+    def part(self, value: Any, kind: Any, place: str, found: list[Problem]) -> Any:
+        """One value inside another; its problems go to `found`."""
+        try:
+            return self.converter.structure(value, kind)
+        except Invalid as error:
+            found.extend(problem.under(place) for problem in error.problems)
+            return error.partial
+
+    def object(self, data: Any, cls: type) -> Any:
+        _expect(isinstance(data, dict), data, cls)
+        fields = {field.alias: field for field in fields_of(cls)}
+        found = [
+            Problem("", f"unknown key {brief(key)}{suggestion(key, fields)}")
+            for key in data
+            if key not in fields
+        ]
+        values = {}
+        for key, field in fields.items():
+            required = field.default is attrs.NOTHING
+            before = len(found)
+            if key in data:
+                values[key] = self.part(data[key], field.type or Any, key, found)
+            elif required:
+                found.append(Problem(key, "is missing"))
+            if len(found) > before and values.get(key) is None:
+                values.pop(key, None)
+                if required:
+                    values[key] = _blank(field.type)
+        return _built(cls, values, found)
+
+    def plugin(self, data: Any, base: type) -> Any:
+        try:
+            return self.tagged(data, base, functools.partial(plugins.named, base))
+        except _UnknownType:
+            if not self.allow_absent:
+                raise
+        shared = {field.alias for field in fields_of(base)}
+        known = {key: value for key, value in data.items() if key in shared}
+        own = {key: value for key, value in data.items() if key not in {"type", *shared}}
+        return self.object(
+            {**known, "stands_for": data["type"], "parameters": own}, STAND_INS[base]
+        )
+
+    def tagged(self, data: Any, kind: Any, lookup: Callable[[str], type]) -> Any:
+        """An object whose `type` says which class it is."""
+        _expect(isinstance(data, dict), data, kind)
+        if not isinstance(name := data.get("type"), str):
+            raise Invalid(
+                [Problem("type", mismatch(name, str) if "type" in data else "is missing")]
+            )
+        try:
+            cls = lookup(name)
+        except InputError as error:
+            raise _UnknownType([Problem("type", str(error))]) from error
+        return self.object({key: value for key, value in data.items() if key != "type"}, cls)
+
+    def union(self, value: Any, kind: Any) -> Any:
+        options = [option for option in alternatives(kind) if option is not type(None)]
+        if value is None and len(options) < len(alternatives(kind)):
+            return None
+        if set(options) == set(COST_TYPES.values()):
+            return self.tagged(value, dict, _cost_type)
+        if len(options) > 1:
+            options = [option for option in options if _looks_like(value, option)]
+            _expect(bool(options), value, kind)
+        return self.converter.structure(value, options[0])
+
+    def sequence(self, values: Any, kind: Any) -> Any:
+        items = typing.get_args(kind)
+        container = _origin(kind)
+        repeated = container is list or items[-1] is ...
+        _expect(isinstance(values, list) and (repeated or len(values) == len(items)), values, kind)
+        if repeated and items[0] is float and _all_finite_floats(values):
+            return container(values)
+        found: list[Problem] = []
+        read = []
+        for index, value in enumerate(values):
+            name = value.get("name") if isinstance(value, dict) else None
+            item = items[0 if repeated else index]
+            read.append(self.part(value, item, element_place("", index, name), found))
+        if found:
+            raise Invalid(found, partial=None if None in read else container(read))
+        return container(read)
+
+    def mapping(self, data: Any, kind: Any) -> dict[str, Any]:
+        _expect(isinstance(data, dict), data, kind)
+        found: list[Problem] = []
+        item = typing.get_args(kind)[1]
+        read = {key: self.part(value, item, key, found) for key, value in data.items()}
+        if found:
+            raise Invalid(found)
+        return read
+
+
+class _UnknownType(Invalid):
+    pass
+
+
+def _built(cls: type, values: dict[str, Any], found: list[Problem]) -> Any:
+    built = None
+    try:
+        built = cls(**values)
+    except Invalid as error:
+        new = [problem for problem in error.problems if not _already_said(problem, found)]
+        raise Invalid(
+            found + new, partial=error.partial if _is_whole(cls, values) else None
+        ) from None
+    except (TypeError, ValueError) as error:  # From a plug-in's own validators.
+        found = found or [Problem("", str(error.args[0]) if error.args else repr(error))]
+    if found:
+        raise Invalid(found, partial=built)
+    return built
+
+
+def _is_whole(cls: type, values: dict[str, Any]) -> bool:
+    required = (field.alias for field in fields_of(cls) if field.default is attrs.NOTHING)
+    return all(values[key] is not None for key in required)
+
+
+def _already_said(problem: Problem, found: Iterable[Problem]) -> bool:
+    """A stand-in's own problems are echoes of the one that made it necessary."""
+    return any(
+        said.place.startswith(problem.place)
+        or (said.place and problem.place.startswith(said.place))
+        for said in found
+    )
+
+
+def _blank(kind: Any) -> Any:
+    return _BLANKS.get(alternatives(kind)[0])
+
+
+def _expect(condition: bool, value: Any, kind: Any) -> None:
+    if not condition:
+        raise Invalid([Problem("", mismatch(value, kind))], partial=_BLANKS.get(kind))
+
+
+def _looks_like(value: Any, kind: Any) -> bool:
+    origin = _origin(kind)
+    if origin in (tuple, list) or kind == Array:
+        return isinstance(value, list)
+    if origin is dict or attrs.has(kind):
+        return isinstance(value, dict)
+    return type(value) is kind or (kind is float and type(value) is int)
+
+
+def _scalar(value: Any, kind: type) -> Any:
+    if kind is int and type(value) is float and value.is_integer():
+        return int(value)
+    _expect(_looks_like(value, kind), value, kind)
+    if kind is float and not abs(value) <= 1e308:
+        cause = f"must be a finite number, not {brief(value)}"
+        raise Invalid([Problem("", cause)], partial=math.nan)
+    return kind(value)
+
+
+def _choice(value: Any, kind: Any) -> Any:
+    _expect(type(value) in (str, int) and value in typing.get_args(kind), value, kind)
+    return value
+
+
+def _cost_type(name: str) -> type:
+    if name not in COST_TYPES:
+        raise InputError(mismatch(name, Literal["quadratic", "piecewise"]))
+    return COST_TYPES[name]
+
+
+def _date(value: Any, _: type) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise Invalid([Problem("", f"must be a date, YYYY-MM-DD, not {brief(value)}")]) from None
+
+
+def _array(values: Any, kind: Any) -> Array:
+    _expect(isinstance(values, list), values, kind)
+    cells = np.array(values, dtype=object)
+    if not all(type(cell) in (int, float) and abs(cell) <= 1e308 for cell in cells.ravel()):
+        raise Invalid([Problem("", "must be a rectangular array of finite numbers")])
+    return frozen_array(cells)
+
+
+def _all_finite_floats(values: list[Any]) -> bool:
+    return all(type(value) is float for value in values) and math.isfinite(sum(values))

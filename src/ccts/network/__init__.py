@@ -1,0 +1,1 @@
+"""Shift factors and flows of the DC network."""

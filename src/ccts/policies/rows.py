@@ -1,0 +1,72 @@
+"""A case's policy as arrays. Nothing downstream asks which policy it was."""
+
+import math
+from fractions import Fraction
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.domain.policy import TOLERANCE_MW, ChanceConstraintPolicy, Row
+from ccts.errors import InputError
+
+
+def allowed_violations(risk: float, scenarios: int) -> int:
+    """⌊εN⌋, taking ε as the fraction that the user meant: 0.58 × 50 is 29."""
+    return math.floor(Fraction(risk).limit_denominator(10**12) * scenarios)
+
+
+@attrs.frozen(eq=False)
+class PolicyRows:
+    """All rows of a policy, group after group."""
+
+    policy: ChanceConstraintPolicy
+    names: tuple[str, ...]
+    weights: Array
+    """(rows, farms, periods)"""
+    groups: tuple[slice, ...]
+
+    @classmethod
+    def of(cls, case: Case) -> "PolicyRows | None":
+        """None if the case promises nothing: it has no policy, no wind, or no rows."""
+        if case.policy is None or not case.grid.wind_farms:
+            return None
+        rows: list[Row] = []
+        groups = []
+        for group in case.policy.groups(case):
+            if isinstance(group, Row):
+                raise _faulty(case.policy, "groups() must give groups of rows, not bare rows")
+            if members := list(group):
+                groups.append(slice(len(rows), len(rows) + len(members)))
+                rows += members
+        for row in rows:
+            if row.weights.shape != case.wind_shape or not np.isfinite(row.weights).all():
+                cause = f"row {row.name!r} needs finite weights of shape {case.wind_shape}"
+                raise _faulty(case.policy, cause)
+        if not rows:
+            return None
+        weights = np.stack([row.weights for row in rows])
+        return cls(case.policy, tuple(row.name for row in rows), weights, tuple(groups))
+
+    def required(self, wind_mw: Array) -> Array:
+        """What each scenario requires of each row: (scenarios, rows)."""
+        required = np.asarray(self.policy.required(self.weights, wind_mw), dtype=float)
+        shape = len(wind_mw), len(self.names)
+        if required.shape != shape or not np.isfinite(required).all():
+            raise _faulty(self.policy, f"required() must give finite values of shape {shape}")
+        return required
+
+    def totals(self, committed_mw: Array) -> Array:
+        """What a schedule gives each row."""
+        return np.tensordot(self.weights, committed_mw, axes=2)
+
+    def broken(self, committed_mw: Array, wind_mw: Array) -> NDArray[np.bool_]:
+        """Whether each scenario breaks each group: (scenarios, groups)."""
+        short = self.required(wind_mw) > self.totals(committed_mw) + TOLERANCE_MW
+        return np.stack([short[:, group].any(axis=1) for group in self.groups], axis=1)
+
+
+def _faulty(policy: ChanceConstraintPolicy, cause: str) -> InputError:
+    return InputError(f"policy {type(policy).__name__}: {cause}")

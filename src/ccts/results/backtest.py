@@ -1,0 +1,70 @@
+"""The result of a backtest."""
+
+import datetime
+from typing import Literal
+
+import attrs
+
+from ccts.domain.fields import about
+from ccts.results.result import Status, versions
+from ccts.results.settings import Settings
+
+Contender = Literal["certified", "saa", "forecast"]
+
+
+@attrs.frozen(kw_only=True)
+class BacktestDay:
+    """One method's schedule for one day, scored against the wind that came."""
+
+    date: datetime.date
+    method: Contender = attrs.field(
+        metadata=about("`forecast` schedules as if the forecast were certain")
+    )
+    status: Status = attrs.field(metadata=about("Without a schedule, the scores are null"))
+    broken: float | None = attrs.field(
+        default=None, metadata=about("Share of the policy's groups that failed: 0 if it held")
+    )
+    utilization: float | None = attrs.field(default=None, metadata=about("Wind used over wind"))
+    shortage_mwh: float | None = attrs.field(
+        default=None, metadata=about("Committed wind that did not come")
+    )
+    cost: float | None = attrs.field(
+        default=None, metadata=about("Thermal cost plus the penalty for that shortage, in $")
+    )
+    notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats and explanations"))
+
+
+@attrs.frozen(kw_only=True)
+class BacktestSummary:
+    """One method over the whole range."""
+
+    method: Contender
+    days: int = attrs.field(metadata=about("Days on which it gave a schedule"))
+    days_without_schedule: int
+    broken_share: float | None = attrs.field(metadata=about("Mean of `broken` over those days"))
+    broken_interval: tuple[float, float] | None = attrs.field(
+        metadata=about("Two-sided Clopper–Pearson interval, taking days as independent")
+    )
+    utilization: float | None = attrs.field(
+        metadata=about("Mean over the days on which every method gave a schedule")
+    )
+    shortage_mwh: float | None = attrs.field(metadata=about("Likewise"))
+    cost: float | None = attrs.field(metadata=about("Likewise"))
+
+
+@attrs.frozen(kw_only=True)
+class Backtest:
+    """Schedules made from earlier days' data only, scored against what came."""
+
+    name: str = attrs.field(metadata=about("Of the system"))
+    policy: str = attrs.field(metadata=about("The policy's name"))
+    promised_risk: float = attrs.field(metadata=about("ε"))
+    promised_utilization: float = attrs.field(metadata=about("β"))
+    summary: tuple[BacktestSummary, ...]
+    days: tuple[BacktestDay, ...]
+    notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats; days left out"))
+    seconds: float = attrs.field(default=0.0, eq=False, metadata=about("Wall time"))
+    settings: Settings
+    versions: dict[str, str] = attrs.field(
+        factory=versions, metadata=about("Of ccts and its libraries")
+    )

@@ -1,0 +1,142 @@
+"""The result of a solve or a validation."""
+
+import functools
+import importlib.metadata
+import platform
+from typing import Literal
+
+import attrs
+
+from ccts._version import __version__
+from ccts.domain.case import Case
+from ccts.domain.fields import SAME_ARRAY, Array, about
+from ccts.domain.schedule import Costs, Schedule
+from ccts.results.settings import Settings
+
+Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
+
+
+def versions() -> dict[str, str]:
+    """Of everything that can change a result."""
+    return {"ccts": __version__, "python": platform.python_version(), **_library_versions()}
+
+
+@functools.cache
+def _library_versions() -> dict[str, str]:
+    names = ("numpy", "scipy", "mip", "cbcbox", "highsbox")
+    found = (d for name in names for d in importlib.metadata.distributions(name=name))
+    return {distribution.name: distribution.version for distribution in found}
+
+
+@attrs.frozen(kw_only=True)
+class Risk:
+    """How often the schedule breaks its policy on fresh independent draws, in its worst group."""
+
+    estimate: float = attrs.field(metadata=about("Share of the draws that broke it"))
+    upper_limit: float = attrs.field(
+        metadata=about("Clopper–Pearson limit on the true risk, for all groups at once")
+    )
+    confidence: float = attrs.field(metadata=about("With which that limit holds"))
+    certified: bool = attrs.field(metadata=about("Whether it is at most the risk promised"))
+    draws: int = attrs.field(metadata=about("How many were made"))
+    basis: str = attrs.field(metadata=about("What the draws, and so the claim, are relative to"))
+
+
+@attrs.frozen(kw_only=True)
+class WindQuantiles:
+    """The wind available from all farms together."""
+
+    probabilities: tuple[float, ...] = attrs.field(metadata=about("Rising, symmetric about 0.5"))
+    total_mw: tuple[tuple[float, ...], ...] = attrs.field(
+        metadata=about("For each probability, the quantile in each period")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    """A checked schedule with its evidence, or the reason that there is none."""
+
+    status: Status = attrs.field(
+        metadata=about(
+            "`optimal`: proven within the gap. `feasible`: checked, but not so proven. "
+            "`infeasible`: the problem solved has no schedule. `no-solution`: none was found"
+        )
+    )
+    objective: float | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Thermal cost plus expected shortage cost in $: over the sample for `saa`, over the "
+            "distribution for `certified`"
+        ),
+    )
+    bound: float | None = attrs.field(
+        default=None, metadata=about("Proven lower bound of the problem solved")
+    )
+    costs: Costs | None = attrs.field(default=None, metadata=about("The objective, by kind"))
+    risk: Risk | None = attrs.field(
+        default=None, metadata=about("Null without a distribution or a policy")
+    )
+    utilization: float | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Wind used over wind available: over the sample for `saa`, over fresh draws for "
+            "`certified`"
+        ),
+    )
+    explanation: tuple[str, ...] = attrs.field(
+        default=(), metadata=about("Why there is no schedule, and what to change")
+    )
+    notes: tuple[str, ...] = attrs.field(
+        default=(), metadata=about("Caveats, and solver faults that were worked around")
+    )
+    seconds: float = attrs.field(default=0.0, eq=False, metadata=about("Wall time"))
+    schedule: Schedule | None = attrs.field(
+        default=None, metadata=about("Null unless it passed the checker")
+    )
+    wind_quantiles: WindQuantiles | None = attrs.field(
+        default=None, metadata=about("Of the same wind as `utilization`")
+    )
+    case: Case = attrs.field(metadata=about("As solved, overrides included"))
+    settings: Settings = attrs.field(metadata=about("As used, defaults filled in"))
+    scenarios_mw: Array | None = attrs.field(
+        default=None,
+        eq=SAME_ARRAY,
+        hash=False,
+        repr=False,
+        metadata=about("For `saa`, the sample, as (scenarios, farms, periods)"),
+    )
+    versions: dict[str, str] = attrs.field(
+        factory=versions, metadata=about("Of ccts and its libraries")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class Round:
+    """One round of the published validation."""
+
+    lower_bound: float | None = attrs.field(
+        metadata=about("The L-th smallest proven bound; null if there is none")
+    )
+    upper_bound: float | None = attrs.field(
+        metadata=about("The smallest (25) among the candidates that passed (24)")
+    )
+    passed: int = attrs.field(metadata=about("How many candidates passed"))
+
+
+@attrs.frozen(kw_only=True)
+class Validation(Result):
+    """The best candidate's result, with bounds on the optimum of the true problem."""
+
+    lower_bound: float | None = attrs.field(metadata=about("On the true optimum, in $"))
+    upper_bound: float | None = attrs.field(
+        metadata=about("On the schedule's expected cost; null if no candidate passes")
+    )
+    gap: float | None = attrs.field(metadata=about("(upper − lower) / lower, as a fraction"))
+    rounds: int = attrs.field(metadata=about("S"))
+    replications: int = attrs.field(metadata=about("M, per round"))
+    validation_scenarios: int = attrs.field(metadata=about("N', fresh draws per replication"))
+    sample_risk: float | None = attrs.field(
+        default=None, metadata=about("For `saa`, the risk level of the candidates' samples")
+    )
+    rank: int | None = attrs.field(default=None, metadata=about("For `saa`, L"))
+    by_round: tuple[Round, ...] = attrs.field(default=(), metadata=about("For `saa`"))

@@ -1,0 +1,72 @@
+"""How to solve."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import attrs
+
+from ccts import limits
+from ccts.domain.fields import Checked, about
+from ccts.errors import Problem
+from ccts.model.formulations import AutoFormulation, FormulationStrategy
+from ccts.model.view import ExtraRows
+from ccts.uncertainty.samplers import GivenScenarios, ScenarioSampler
+
+Method = Literal["certified", "saa"]
+
+
+@attrs.frozen(kw_only=True)
+class Settings(Checked):
+    """Everything besides the case that decides a result."""
+
+    sampler: ScenarioSampler | None = attrs.field(
+        default=None,
+        metadata=about("Chooses the scenarios to fit to; by default, the method's own choice"),
+    )
+    method: Method = attrs.field(
+        default=attrs.Factory(
+            lambda self: "saa" if isinstance(self.sampler, GivenScenarios) else "certified",
+            takes_self=True,
+        ),
+        metadata=about(
+            "`certified` keeps the promise under the distribution; `saa` keeps it on one sample, "
+            "as published, and is the default with given scenarios"
+        ),
+    )
+    scenarios: int | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Size of the sample to fit to (N); by default, the method's own choice",
+            at_least=1,
+            at_most=limits.SCENARIOS,
+        ),
+    )
+    formulation: FormulationStrategy = attrs.field(
+        factory=AutoFormulation, metadata=about("Writes a sampled chance constraint as rows")
+    )
+    solver: Literal["cbc", "highs", "gurobi"] = attrs.field(
+        default="highs", metadata=about("Python-MIP's back end")
+    )
+    gap: float = attrs.field(
+        default=0.001,
+        metadata=about("Relative gap within which a schedule is `optimal`", at_least=0, below=1),
+    )
+    time_limit: float | None = attrs.field(
+        default=None, metadata=about("Seconds for the whole run; none if absent", above=0)
+    )
+    confidence: float = attrs.field(
+        default=0.95, metadata=about("Of every statistical claim", at_least=0.5, below=1)
+    )
+    seed: int = attrs.field(
+        default=0, metadata=about("Fixes every draw", at_least=0, at_most=2**64)
+    )
+    extra_rows: ExtraRows | None = attrs.field(
+        default=None, metadata=about("A function that adds rows; files record only its name")
+    )
+
+    def problems(self) -> Iterator[Problem]:
+        if isinstance(self.sampler, GivenScenarios):
+            if self.method == "certified":
+                yield Problem("method", "given scenarios cannot certify anything: use saa")
+            if self.scenarios not in (None, count := len(self.sampler.wind_mw)):
+                yield Problem("scenarios", f"is {self.scenarios}, but {count} are given")

@@ -1,0 +1,1 @@
+"""Wind distributions, and the samplers that choose where to draw from them."""

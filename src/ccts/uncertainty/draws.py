@@ -1,0 +1,59 @@
+"""Seeds, and independent draws from a case's distribution."""
+
+import enum
+from collections.abc import Iterator
+
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.distribution import WindDistribution
+from ccts.domain.fields import Array
+from ccts.errors import InputError
+
+_BATCH_VALUES = 250_000  # Small enough to stay in the processor's cache.
+
+
+class Stream(enum.IntEnum):
+    """What draws are for. Each purpose has its own stream, so no two share a draw."""
+
+    SAMPLE = 0
+    LEVEL = 1
+    RISK = 2
+    BOUND = 3
+    CHECK = 4
+    COST = 5
+    REPLICATION = 6
+
+
+def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:
+    """The generator of one task, which depends on nothing but its arguments."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, *index)))
+
+
+def distribution_of(case: Case) -> WindDistribution:
+    if case.uncertainty is None:
+        raise InputError(
+            "uncertainty: is needed with wind farms, unless scenarios are given (--scenario-file)"
+        )
+    return case.uncertainty
+
+
+def as_wind(case: Case, values: Array, source: object, count: int | None = None) -> Array:
+    """What a sampler or distribution gave, checked, and clipped to what the farms can make."""
+    wind = np.asarray(values, dtype=float)
+    wanted = (len(wind) if count is None else count, *case.wind_shape)
+    if wind.shape != wanted or not wind.size:
+        cause = f"gave wind of shape {wind.shape}, not (scenarios, farms, periods) = {wanted}"
+        raise InputError(f"{type(source).__name__} {cause}")
+    if not np.isfinite(wind.sum()):
+        raise InputError(f"{type(source).__name__} gave wind that is not finite")
+    return wind.clip(0, case.capacity_mw)
+
+
+def batches(case: Case, count: int, rng: np.random.Generator) -> Iterator[Array]:
+    """`count` independent scenarios, a few at a time, so that memory stays flat."""
+    distribution = distribution_of(case)
+    size = max(100, _BATCH_VALUES // int(np.prod(case.wind_shape)))
+    for done in range(0, count, size):
+        wanted = min(size, count - done)
+        yield as_wind(case, distribution.draw(case, wanted, rng), distribution, wanted)

@@ -1,0 +1,1 @@
+"""Statistical bounds on the optimum of the true problem."""
