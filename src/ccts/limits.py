@@ -6,6 +6,7 @@ FILE_BYTES = 256 * 2**20
 FILE_VALUES = 20_000_000
 """Values in one JSON file, cells in one table."""
 
+TABLE_ROWS = 5_000_000
 NESTING = 32
 PERIODS = 10_000
 

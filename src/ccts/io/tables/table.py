@@ -1,0 +1,259 @@
+"""A table: columns found by name, and read as text, numbers or times."""
+
+import contextlib
+import functools
+import itertools
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ccts import limits
+from ccts.domain.fields import About, Array
+from ccts.errors import DataWarning, InputError, Problem, brief, suggestion
+from ccts.io.files import PathLike, read_bytes
+from ccts.io.tables.delimited import TOO_MANY_CELLS, delimited_lines
+from ccts.io.tables.headers import Line, find_header, key
+from ccts.io.tables.numbers import MARKS, MISSING, marks_shown, parse_number, readings
+from ccts.io.tables.options import TableOptions
+from ccts.io.tables.times import on_standard_time, order_shown, parse_time
+from ccts.io.tables.workbook import workbook_lines
+
+T = TypeVar("T")
+
+_MOST_PROBLEMS = 10
+
+
+def read_table(
+    path: PathLike, options: TableOptions | None = None, *, expect: Iterable[str] = ()
+) -> "Table":
+    """Read a CSV, TSV or xlsx file.
+
+    `expect` lists names that the header may hold. None is required: they tell the header from a
+    title above it, and the right sheet, delimiter and code page from the others.
+    """
+    options = options or TableOptions()
+    expected = {key(name) for name in expect} - {""}
+    data = read_bytes(path)
+    try:
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("is an xls workbook, or has a password: save it as xlsx or CSV")
+        if data.startswith(b"PK\x03\x04"):
+            lines, delimiter = workbook_lines(data, options.sheet, expected), ""
+        else:
+            lines, delimiter = delimited_lines(data, options.encoding, expected, str(path))
+        if not lines:
+            raise InputError("is empty")
+        header, *body = lines[find_header(lines, expected) :]
+        body = _without_remarks(header, body, str(path))
+        columns = _columns(header, body, delimiter)
+    except InputError as error:
+        raise InputError(error.problems, str(path)) from None
+    return Table(str(path), columns, [line.number for line in body], delimiter, options)
+
+
+@attrs.frozen(eq=False)
+class Table:
+    """Cells by column. A column's name may be given in any letter case and spacing."""
+
+    source: str
+    columns: dict[str, list[str]]
+    line_numbers: list[int]
+    delimiter: str
+    options: TableOptions
+
+    def __len__(self) -> int:
+        return len(self.line_numbers)
+
+    def find(self, *spellings: str) -> str | None:
+        """The header of the column that goes by the first of these names to be there."""
+        for name in spellings:
+            found = [name] if name in self.columns else self._headers.get(key(name), [])
+            if len(found) > 1:
+                self.refuse([Problem("", f"the columns {brief(found)} all stand for {name!r}")])
+            if found:
+                return found[0]
+        return None
+
+    def require(self, *names: str) -> list[str]:
+        """The headers of these columns, all of which must be there."""
+        found = {name: self.find(name) for name in names}
+        spare = [header for header in self.columns if header not in found.values()]
+        self.refuse(
+            Problem("", f"has no column {brief(name)}{suggestion(name, spare) or self._listing}")
+            for name, header in found.items()
+            if header is None
+        )
+        return [str(found[name]) for name in names]
+
+    def warn_of_unused(self, used: Iterable[str | None]) -> None:
+        """Name the columns that are not among the headers `used`."""
+        wanted = set(used)
+        if unused := [header for header in self.columns if header not in wanted]:
+            names = ", ".join(map(brief, unused[:_MOST_PROBLEMS]))
+            more = ", ..." if len(unused) > _MOST_PROBLEMS else ""
+            message = f"{self.source}: these columns are not used: {names}{more}"
+            warnings.warn(message, DataWarning, stacklevel=2)
+
+    def rows(self, chosen: Iterable[int]) -> "Table":
+        """A table of only some rows, counted from 0."""
+        kept = list(chosen)
+        columns = {name: [cells[row] for row in kept] for name, cells in self.columns.items()}
+        return attrs.evolve(
+            self, columns=columns, line_numbers=[self.line_numbers[r] for r in kept]
+        )
+
+    def texts(self, name: str) -> list[str]:
+        return self.columns[self.require(name)[0]]
+
+    def numbers(self, name: str, *, gaps: bool = False, **bounds: float) -> Array:
+        """Finite numbers within `bounds`, which are `About`'s. With `gaps`, NaN for none."""
+        cells, limit = self.texts(name), About(name, **bounds)
+        if self._mark == "." or not any("." in cell for cell in cells):
+            with contextlib.suppress(ValueError):  # Most columns need no more than this.
+                values = np.array(cells, dtype=float)
+                if not cells or not (limit.breach(values.min()) or limit.breach(values.max())):
+                    return values
+
+        def number(cell: str) -> float:
+            if gaps and cell.casefold() in MISSING:
+                return np.nan
+            if cause := limit.breach(value := parse_number(cell, self._mark)):
+                raise ValueError(cause)
+            return value
+
+        return np.array(self._parsed(name, cells, number), dtype=float)
+
+    def whole_numbers(self, name: str, **bounds: float) -> NDArray[np.int64]:
+        values = self.numbers(name, **bounds)
+        self.refuse(
+            Problem(self.place(row, name), f"must be a whole number, not {values[row]:g}")
+            for row in np.flatnonzero(values % 1).tolist()
+        )
+        return values.astype(np.int64)
+
+    def times(
+        self, name: str, clock: str | None = None, *, per: str | None = None
+    ) -> NDArray[np.datetime64]:
+        """Timestamps, on standard time if their offsets or the time zone are known.
+
+        `clock` is a column that holds the time of day apart from the date. `per` is a column that
+        tells several series apart, each of which may repeat the others' times.
+        """
+        cells = self.texts(name)
+        if clock is not None:
+            days = (day.removesuffix(" 00:00:00") for day in cells)
+            cells = [f"{day} {time}" for day, time in zip(days, self.texts(clock), strict=True)]
+        order = self.options.date_order or order_shown(cells)
+        moments = self._parsed(name, cells, lambda cell: parse_time(cell, order))
+        zone = self.options.time_zone
+        if zone is None and len({moment.tzinfo is None for moment in moments}) > 1:
+            self.refuse([Problem(name, "only some times have an offset: give --time-zone")])
+        times = on_standard_time(moments, zone, self.texts(per) if per else [""] * len(self))
+        self.refuse(
+            Problem(self.place(row, name), f"clocks in {zone} skip {brief(cells[row])}")
+            for row, time in enumerate(times)
+            if time is None
+        )
+        return np.array(times, dtype="datetime64[s]")
+
+    def place(self, row: int, name: str = "") -> str:
+        """How messages point at a row, counted from 0, or at one of its cells."""
+        line = f"{'line' if self.delimiter else 'row'} {self.line_numbers[row]}"
+        return f"{line}, column {brief(name)}" if name else line
+
+    def refuse(self, problems: Iterable[Problem]) -> None:
+        """Raise the first few problems, if there are any."""
+        if found := _first_few(problems):
+            raise InputError(found, self.source)
+
+    def _parsed(self, name: str, cells: Sequence[str], parse: Callable[[str], T]) -> list[T]:
+        values: list[T] = []
+
+        def problems() -> Iterator[Problem]:
+            for row, cell in enumerate(cells):
+                try:
+                    values.append(parse(cell))
+                except ValueError as error:
+                    yield Problem(self.place(row, name), str(error))
+                    if "give --" in str(error):  # One option settles all the others too.
+                        return
+
+        self.refuse(problems())
+        return values
+
+    @functools.cached_property
+    def _headers(self) -> dict[str, list[str]]:
+        headers: dict[str, list[str]] = {}
+        for header in self.columns:
+            headers.setdefault(key(header), []).append(header)
+        return headers
+
+    @functools.cached_property
+    def _listing(self) -> str:
+        return f" among {brief(list(self.columns))}"
+
+    @functools.cached_property
+    def _mark(self) -> str | None:
+        """The decimal mark, if the options or the cells themselves settle it."""
+        if self.options.decimal:
+            return MARKS[self.options.decimal]
+        columns = self.columns.values()
+        if self.delimiter == "," and not any("," in "".join(cells) for cells in columns):
+            return "."
+        shown = marks_shown(itertools.chain.from_iterable(columns))
+        return shown.pop() if len(shown) == 1 else None
+
+
+def _first_few(problems: Iterable[Problem]) -> list[Problem]:
+    found = list(itertools.islice(problems, _MOST_PROBLEMS + 1))
+    if len(found) > _MOST_PROBLEMS:
+        found[-1] = Problem("", "and more")
+    return found
+
+
+def _without_remarks(header: Line, body: list[Line], source: str) -> list[Line]:
+    """Leave out repeats of the header, as in joined files, and notes below the table."""
+    body = [line for line in body if line.cells != header.cells]
+    notes = []
+    while len(body) > 1 and sum(map(bool, header.cells)) > 1 and _is_note(body[-1]):
+        notes.append(body.pop())
+    if notes:
+        message = (
+            f"{source}: the text below the table is left out, from line {notes[-1].number}: "
+            f"{brief(''.join(notes[-1].cells))}"
+        )
+        warnings.warn(message, DataWarning, stacklevel=3)
+    if not body:
+        raise InputError(f"has no rows below its header, {brief(header.cells)}")
+    return body
+
+
+def _is_note(line: Line) -> bool:
+    first = line.cells[0]
+    return not any(line.cells[1:]) and not first[0].isdigit() and not readings(first)
+
+
+def _columns(header: Line, body: list[Line], delimiter: str) -> dict[str, list[str]]:
+    width = len(header.cells)
+    if width * len(body) > limits.FILE_VALUES:
+        raise InputError(TOO_MANY_CELLS)
+    hint = "; with decimal commas, part the cells by semicolons" if delimiter == "," else ""
+    found = _first_few(
+        Problem(f"line {line.number}", f"has more cells than the header's {width}{hint}")
+        for line in body
+        if any(line.cells[width:])
+    )
+    columns: dict[str, list[str]] = {}
+    for index, name in enumerate(header.cells):
+        cells = [line.cells[index] if index < len(line.cells) else "" for line in body]
+        if name in columns:
+            found.append(Problem(f"line {header.number}", f"duplicate column {brief(name)}"))
+        elif name or any(cells):
+            columns[name or f"unnamed column {index + 1}"] = cells
+    if found:
+        raise InputError(_first_few(found))
+    return columns
