@@ -1,0 +1,69 @@
+"""What a report says, as plain text that the console and the page each lay out."""
+
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+import attrs
+
+from ccts.errors import InputError, brief
+from ccts.results.backtest import Backtest
+from ccts.results.result import Result
+from ccts.results.sweep import Sweep
+
+Outcome: TypeAlias = Result | Sweep | Backtest
+Tone: TypeAlias = Literal["good", "doubtful", "bad", "plain"]
+
+
+@attrs.frozen
+class Fact:
+    """A headline figure."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+@attrs.frozen
+class Verdict:
+    """The answer in a sentence, then its evidence."""
+
+    tone: Tone
+    title: str
+    evidence: Sequence[str] = ()
+
+
+@attrs.frozen
+class Headline:
+    """What a reader must see, even one who reads nothing else."""
+
+    title: str
+    subtitle: str
+    facts: Sequence[Fact]
+    verdict: Verdict
+
+
+@attrs.frozen
+class Table:
+    """Formatted cells. `align` has "<" for each column of words and ">" for each of numbers."""
+
+    header: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+
+
+@attrs.frozen
+class Section:
+    """One topic. `key` is how a layout finds the chart that goes with it."""
+
+    key: str
+    title: str
+    sentences: Sequence[str] = ()
+    table: Table | None = None
+    footnotes: Sequence[str] = ()
+
+
+def check_outcome(document: object) -> None:
+    """Refuse a case or a path, which are easily passed in a result's place."""
+    if not isinstance(document, Outcome):
+        given = brief(document) if isinstance(document, str) else f"a {type(document).__name__}"
+        raise InputError(f"a result of solve, validate, sweep or backtest is needed, not {given}")

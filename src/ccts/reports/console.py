@@ -1,0 +1,132 @@
+"""Reports for the terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from rich import box, table
+from rich.console import Console, Group, RenderableType
+from rich.padding import Padding
+from rich.text import Text
+
+from ccts.reports.blocks import Fact, Outcome, Section, Table, Tone, check_outcome
+from ccts.reports.headline import headline
+from ccts.reports.sections import notes, sections
+from ccts.reports.series import ScheduleSeries
+from ccts.reports.text import printable
+from ccts.reports.text_charts import TextChart, commitment_chart, frontier_chart
+from ccts.results.result import Result
+from ccts.results.sweep import Sweep
+
+_WIDEST = 100
+_LABEL_WIDTH = 24
+_STYLES: dict[Tone, str] = {
+    "good": "bold green",
+    "doubtful": "bold yellow",
+    "bad": "bold red",
+    "plain": "bold",
+}
+
+
+def print_report(document: Outcome, console: Console | None = None) -> None:
+    """Print a summary of any result, by default on standard output."""
+    check_outcome(document)
+    console = console or Console()
+    layout = _Layout(console)
+    console.print(Group(*layout.report(document)), width=layout.width)
+
+
+class _Layout:
+    """Everything passes through `text`, so rich never reads markup or emoji codes in it."""
+
+    def __init__(self, console: Console) -> None:
+        self.width = min(console.width, _WIDEST)
+        self._encoding = console.encoding
+        self._ascii_only = console.options.ascii_only
+
+    def text(self, words: str, style: str = "", *, multiline: bool = False) -> Text:
+        return Text(printable(words, self._encoding, multiline=multiline), style, overflow="fold")
+
+    def report(self, document: Outcome) -> Iterator[RenderableType]:
+        head = headline(document)
+        yield self.text(head.title, "bold")
+        yield self.text(head.subtitle, "dim")
+        yield Text()
+        yield self._facts(head.facts)
+        for section in sections(document):
+            yield from self._titled(section.title, "bold", list(self._body(section, document)))
+        if remarks := notes(document):
+            yield from self._titled("Notes", "bold", [self._bullets(remarks)])
+        # Last, because the end of a long report is what stays on the screen.
+        evidence = [self.text(line) for line in head.verdict.evidence]
+        yield from self._titled(head.verdict.title, _STYLES[head.verdict.tone], evidence)
+
+    def _titled(
+        self, title: str, style: str, body: Sequence[RenderableType]
+    ) -> Iterator[RenderableType]:
+        yield Text()
+        yield self.text(title, style)
+        yield from (Padding.indent(part, 2) for part in body)
+
+    def _body(self, section: Section, document: Outcome) -> Iterator[RenderableType]:
+        yield from map(self.text, section.sentences)
+        if section.table is not None:
+            yield self._table(section.table)
+        if chart := self._chart(section, document):
+            yield self._strips(chart)
+            yield from (self.text(line, "dim") for line in chart.key)
+        yield from (self.text(line, "dim") for line in section.footnotes)
+
+    def _chart(self, section: Section, document: Outcome) -> TextChart | None:
+        room = max(self.width - _LABEL_WIDTH - 4, 12)
+        if section.key == "commitment" and isinstance(document, Result):
+            return commitment_chart(ScheduleSeries(document), room, ascii_only=self._ascii_only)
+        if section.key == "frontier" and isinstance(document, Sweep):
+            return frontier_chart(document, room)
+        return None
+
+    def _facts(self, facts: Sequence[Fact]) -> table.Table:
+        grid = _grid(3)
+        for fact in facts:
+            grid.add_row(
+                self.text(fact.label), self.text(fact.value, "bold"), self.text(fact.detail)
+            )
+        return grid
+
+    def _bullets(self, lines: Sequence[str]) -> table.Table:
+        grid = _grid(2, gap=1)
+        for line in lines:
+            grid.add_row(Text("-"), self.text(line))
+        return grid
+
+    def _strips(self, chart: TextChart) -> table.Table:
+        grid = _grid(2)
+        grid.columns[1].min_width = max(len(strip) for _, strip in chart.rows)
+        grid.columns[1].no_wrap = True
+        for label, strip in chart.rows:
+            grid.add_row(self.text(label), self.text(strip, "cyan"))
+        return grid
+
+    def _table(self, content: Table) -> table.Table:
+        drawn = table.Table(
+            box=_ASCII_RULE if self._ascii_only else box.SIMPLE_HEAD,
+            show_edge=False,
+            padding=(0, 1, 0, 0),
+            pad_edge=False,
+        )
+        for heading, side in zip(content.header, content.align, strict=True):
+            drawn.add_column(
+                self.text(heading, multiline=True),
+                justify="left" if side == "<" else "right",
+                overflow="fold",
+            )
+        for row in content.rows:
+            drawn.add_row(*map(self.text, row))
+        return drawn
+
+
+_ASCII_RULE = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
+
+
+def _grid(columns: int, gap: int = 2) -> table.Table:
+    return table.Table.grid(
+        *(table.Column(overflow="fold") for _ in range(columns)), padding=(0, gap)
+    )

@@ -1,0 +1,149 @@
+"""The body of a report, for each kind of result."""
+
+from collections.abc import Iterator
+
+from ccts.reports.blocks import Outcome, Section, Table
+from ccts.reports.headline import point_name, point_standing
+from ccts.reports.promise import backtest_standing
+from ccts.reports.schedule_sections import schedule_sections
+from ccts.reports.text import MISSING, counted, duration, money, number, percent, stated
+from ccts.results.backtest import Backtest
+from ccts.results.result import Validation
+from ccts.results.sweep import Sweep, SweepPoint
+
+_MOST_ROUNDS = 25
+
+
+def sections(document: Outcome) -> Iterator[Section]:
+    if isinstance(document, Backtest):
+        yield _backtest(document)
+    elif isinstance(document, Sweep):
+        yield from _sweep(document)
+    else:
+        if isinstance(document, Validation):
+            yield from _validation(document)
+        if document.schedule is not None:
+            yield from schedule_sections(document)
+
+
+def notes(document: Outcome) -> list[str]:
+    """Every caveat, with those of a sweep's points and a backtest's days, each said once."""
+    places: dict[str, list[str]] = {}
+    noun = "point" if isinstance(document, Sweep) else "daily schedule"
+    if isinstance(document, Sweep):
+        parts = [(point_name(p), (*p.explanation, *p.notes)) for p in document.points]
+    elif isinstance(document, Backtest):
+        parts = [(f"{day.date}, {day.method}", day.notes) for day in document.days]
+    else:
+        parts = []
+    for place, remarks in parts:
+        for remark in dict.fromkeys(remarks):
+            places.setdefault(remark, []).append(place)
+    gathered = [
+        f"{first} and {counted(len(rest), f'other {noun}')}: {note}" if rest else f"{first}: {note}"
+        for note, (first, *rest) in places.items()
+    ]
+    return [*document.notes, *gathered]
+
+
+def _validation(validation: Validation) -> Iterator[Section]:
+    if validation.settings.method != "saa":
+        effort = (
+            f"From {counted(validation.rounds * validation.replications, 'replication')}, and "
+            f"{counted(validation.validation_scenarios, 'fresh draw')} for the schedule."
+        )
+        yield Section("bounds", "Bounds", [effort])
+        return
+    row = {
+        "S × M": f"{validation.rounds:,} × {validation.replications:,}",
+        "N'": number(validation.validation_scenarios, 0),
+        "N": number(validation.settings.scenarios, 0),
+        "LB": money(validation.lower_bound),
+        "UB": money(validation.upper_bound),
+        "Gap": percent(validation.gap, 2),
+        "Time": duration(validation.seconds),
+    }
+    footnotes = ["S rounds of M replications, each fitted to N scenarios and tested on N' draws."]
+    if validation.rank is not None:
+        footnotes.append(f"A round's LB is its L-th smallest bound, with L = {validation.rank}.")
+    if validation.sample_risk is not None:
+        footnotes.append(f"Candidates were fitted at a risk of {stated(validation.sample_risk)}.")
+    table = Table(list(row), ">" * len(row), [list(row.values())])
+    yield Section("bounds", "Bounds", (), table, footnotes)
+    if validation.by_round:
+        yield _rounds(validation)
+
+
+def _rounds(validation: Validation) -> Section:
+    rows = [
+        (
+            str(index),
+            money(each.lower_bound),
+            money(each.upper_bound),
+            f"{each.passed:,} of {validation.replications:,}",
+        )
+        for index, each in enumerate(validation.by_round[:_MOST_ROUNDS], start=1)
+    ]
+    rest = len(validation.by_round) - len(rows)
+    table = Table(("Round", "LB", "UB", "Candidates passed"), ">>>>", rows)
+    left_out = [f"Left out: {counted(rest, 'later round')}."] if rest else []
+    return Section("rounds", "Rounds", (), table, left_out)
+
+
+def _sweep(sweep: Sweep) -> Iterator[Section]:
+    points = sweep.points
+    asked = {
+        "Policy": [point.policy for point in points],
+        "Risk\nasked": [stated(point.promised_risk) for point in points],
+        "Use\nasked": [stated(point.promised_utilization) for point in points],
+        "N": [number(point.scenarios, 0) for point in points],
+    }
+    fixed = {key: cells[0] for key, cells in asked.items() if len(set(cells)) == 1}
+    columns = {key: cells for key, cells in asked.items() if key not in fixed} | {
+        "Cost": [_point_cost(point) for point in points],
+        "Wind\nused": [percent(point.utilization) for point in points],
+        "True\nrisk": [percent(p.risk.estimate if p.risk else None) for p in points],
+        "Promise": [MISSING if p.objective is None else point_standing(p) for p in points],
+        "Time": [duration(point.seconds) for point in points],
+    }
+    align = "".join("<" if key in ("Policy", "Promise") else ">" for key in columns)
+    table = Table(list(columns), align, list(zip(*columns.values(), strict=True)))
+    shared = [f"{' '.join(key.split())}: {cell}." for key, cell in fixed.items() if cell != MISSING]
+    footnotes = ["Wind used is the utilization reached. True risk is measured on fresh draws."]
+    if any(point.status == "feasible" for point in points):
+        footnotes.append("* Checked, but not proven within the gap asked for.")
+    yield Section("points", "Points", [" ".join(shared)] if shared else (), table, footnotes)
+    if any(point.objective is not None for point in points):
+        yield Section("frontier", "Cost against risk")
+
+
+def _point_cost(point: SweepPoint) -> str:
+    if point.objective is None:
+        return point.status
+    return ("*" if point.status == "feasible" else "") + money(point.objective)
+
+
+def _backtest(backtest: Backtest) -> Section:
+    """A column for each method, which fits a narrow screen better than a column for each score."""
+    methods = backtest.summary
+    intervals = [row.broken_interval for row in methods]
+    scores = {
+        "Days with a schedule": [number(row.days, 0) for row in methods],
+        "Days without": [number(row.days_without_schedule, 0) for row in methods],
+        "Policy broken": [percent(row.broken_share) for row in methods],
+        f"{stated(backtest.settings.confidence)} interval": [
+            MISSING if pair is None else "-".join(map(percent, pair)) for pair in intervals
+        ],
+        "Promise": [backtest_standing(row, backtest.promised_risk) for row in methods],
+        "Utilization": [percent(row.utilization) for row in methods],
+        "Shortage MWh": [number(row.shortage_mwh) for row in methods],
+        "Cost": [money(row.cost) for row in methods],
+    }
+    header = ["Method", *(row.method for row in methods)]
+    rows = [(score, *cells) for score, cells in scores.items()]
+    footnotes = [
+        "A promise is consistent when its risk lies within the interval. Utilization, shortage "
+        "and cost are daily means over the days on which every method gave a schedule."
+    ]
+    table = Table(header, "<" + ">" * len(methods), rows)
+    return Section("backtest", "Methods compared", (), table, footnotes)

@@ -1,0 +1,103 @@
+"""A schedule's series as arrays, and the few quantities that reports derive from them."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ccts.domain.fields import Array
+from ccts.errors import InputError
+from ccts.results.result import Result
+
+NEGLIGIBLE = 1e-4
+"""In MW or $/MWh: below this, a solver's answer is rounding."""
+
+
+class ScheduleSeries:
+    """Arrays are (elements, periods), with the elements in the case's order."""
+
+    def __init__(self, result: Result) -> None:
+        if result.schedule is None:
+            raise InputError(f"the result has no schedule: its status is {result.status}")
+        self.case = result.case
+        self._schedule = result.schedule
+
+    def names(self, kind: str) -> list[str]:
+        return [element.name for element in getattr(self.case.grid, kind)]
+
+    def of(self, kind: str, key: str) -> Array:
+        """One series of every element of a kind, by their keys in the result file."""
+        scheduled: dict[str, Any] = getattr(self._schedule, kind)
+        rows = [getattr(scheduled.get(name), key, ()) for name in self.names(kind)]
+        for name, row in zip(self.names(kind), rows, strict=True):
+            if len(row) != self.case.periods:
+                raise InputError(
+                    f"schedule.{kind}.{name}.{key}: has {len(row)} values, "
+                    f"but the case has {self.case.periods} periods"
+                )
+        return self.case.table(rows)
+
+    def mwh(self, power_mw: Array) -> float:
+        return float(power_mw.sum()) * self.case.period_hours
+
+    @functools.cached_property
+    def on(self) -> NDArray[np.bool_]:
+        return self.of("thermal_units", "on") > 0
+
+    @functools.cached_property
+    def output_mw(self) -> Array:
+        return self.of("thermal_units", "output_mw")
+
+    @functools.cached_property
+    def committed_mw(self) -> Array:
+        return self.of("wind_farms", "committed_mw")
+
+    @functools.cached_property
+    def load_mw(self) -> Array:
+        return self.case.table(bus.load_mw for bus in self.case.grid.buses)
+
+    @functools.cached_property
+    def price_per_mwh(self) -> Array:
+        return self.of("buses", "price_per_mwh")
+
+    @functools.cached_property
+    def policy_price_per_mwh(self) -> Array:
+        return self.of("wind_farms", "policy_price_per_mwh")
+
+    @functools.cached_property
+    def shadow_price_per_mwh(self) -> Array:
+        return self.of("lines", "shadow_price_per_mwh")
+
+    @functools.cached_property
+    def limit_mw(self) -> Array:
+        """As (lines, 1); NaN where there is no limit."""
+        return np.array([line.limit_mw for line in self.case.grid.lines], float).reshape(-1, 1)
+
+    @functools.cached_property
+    def loading(self) -> Array:
+        """Flow over limit: NaN without a limit, and 1 where the limit is zero."""
+        flow = np.abs(self.of("lines", "flow_mw"))
+        share = np.ones_like(flow)
+        np.divide(flow, self.limit_mw, out=share, where=self.limit_mw != 0)
+        return share
+
+    @functools.cached_property
+    def binding(self) -> NDArray[np.bool_]:
+        return self.loading >= 1 - 1e-6
+
+    def lines_by_stress(self) -> list[int]:
+        """The lines that have a limit: the dearest first, then the most loaded."""
+        limited = np.flatnonzero(~np.isnan(self.limit_mw[:, 0]))
+        worth = np.abs(self.shadow_price_per_mwh[limited]).sum(axis=1).round(4)
+        peak = self.loading[limited].max(axis=1)
+        return [int(line) for line in limited[np.lexsort((-peak, -worth))]]
+
+    def units_by_energy(self) -> list[int]:
+        return [int(unit) for unit in np.argsort(-self.output_mw.sum(axis=1), kind="stable")]
+
+
+def period_groups(periods: int, most: int) -> list[slice]:
+    """At most `most` runs of periods, of equal length but for the last."""
+    size = -(-periods // most)
+    return [slice(start, min(start + size, periods)) for start in range(0, periods, size)]
