@@ -1,0 +1,117 @@
+"""Buses, branches and DC lines, as the DC power flow sees them."""
+
+import math
+from collections.abc import Collection, Iterator
+
+import attrs
+
+from ccts.domain.grid import DcLink, Line
+from ccts.errors import InputError, Problem
+from ccts.importers.matpower.case_file import CaseFile, Record, converted
+from ccts.importers.omissions import Omissions
+
+_ISOLATED = 4
+_TINY_REACTANCE = 1e-6
+_CONNECTIONS = {  # Each matrix's status column and bus columns.
+    "gen": ("GEN_STATUS", ("GEN_BUS",)),
+    "branch": ("BR_STATUS", ("F_BUS", "T_BUS")),
+    "dcline": ("BR_STATUS", ("F_BUS", "T_BUS")),
+}
+
+
+def in_service(file: CaseFile, omissions: Omissions) -> dict[str, list[Record]]:
+    """The rows of bus, gen, branch and dcline that take part."""
+    alive: dict[str, bool] = {}
+
+    def bus_takes_part(bus: Record) -> bool:
+        if bus.name in alive:
+            raise InputError(f"duplicate bus number {bus.name}")
+        if bus["BUS_TYPE"] not in (1, 2, 3, _ISOLATED):
+            raise InputError(f"the type must be 1, 2, 3 or 4, not {bus['BUS_TYPE']:g}")
+        if not math.isfinite(bus["PD"] + bus["GS"]):
+            raise InputError("PD and GS must be finite numbers")
+        alive[bus.name] = bus["BUS_TYPE"] != _ISOLATED
+        if not alive[bus.name]:
+            omissions.add("isolated buses (type 4) were left out, with their load", bus.name)
+        return alive[bus.name]
+
+    buses = converted(file.records["bus"], lambda bus: bus if bus_takes_part(bus) else None)
+    attached = [record for key in _CONNECTIONS for record in file.records[key]]
+    kept = converted(attached, lambda each: each if _takes_part(each, alive, omissions) else None)
+    return {"bus": buses} | {key: [r for r in kept if r.matrix == key] for key in _CONNECTIONS}
+
+
+def _takes_part(record: Record, alive: dict[str, bool], omissions: Omissions) -> bool:
+    status, columns = _CONNECTIONS[record.matrix]
+    if record[status] == 0 or (record[status] < 0 and record.matrix != "branch"):
+        omissions.add("parts out of service were left out", record.name)
+        return False
+    ends = [record.bus(column) for column in columns]
+    if unknown := [bus for bus in ends if bus not in alive]:
+        raise InputError(Problem("", f"there is no bus {bus}") for bus in unknown)
+    if not all(alive[bus] for bus in ends):
+        omissions.add("parts at isolated buses (type 4) were left out", record.name)
+        return False
+    if len(set(ends)) < len(ends) and record.matrix == "branch":
+        omissions.add("branches from a bus to itself were left out", record.name)
+        return False
+    return True
+
+
+def line(branch: Record, omissions: Omissions) -> Line:
+    reactance, rating = branch["BR_X"], branch["RATE_A"]
+    if reactance == 0:
+        cause = f"a reactance of zero has no DC power flow, and became {_TINY_REACTANCE:g} per unit"
+        omissions.add(cause, branch.name)
+    return Line(
+        name=branch.name,
+        from_bus=branch.bus("F_BUS"),
+        to_bus=branch.bus("T_BUS"),
+        reactance=reactance or _TINY_REACTANCE,
+        limit_mw=None if rating in (0, math.inf) else rating,
+        tap_ratio=branch["TAP"] or 1.0,
+        phase_shift_degrees=branch["SHIFT"],
+    )
+
+
+@attrs.frozen
+class Ceiling:
+    """Stands in for an infinite limit: more power than the whole system can take or give."""
+
+    mw: float
+    omissions: Omissions
+
+    def finite(self, mw: float, name: str) -> float:
+        if math.isfinite(mw):
+            return mw
+        self.omissions.add(f"infinite power limits became ±{self.mw:g} MW", name)
+        return math.copysign(self.mw, mw)
+
+
+def dc_link(dcline: Record, ceiling: Ceiling, omissions: Omissions) -> DcLink:
+    omissions.add("DC lines are in use, though MATPOWER ignores them unless told", dcline.name)
+    return DcLink(
+        name=dcline.name,
+        from_bus=dcline.bus("F_BUS"),
+        to_bus=dcline.bus("T_BUS"),
+        min_mw=ceiling.finite(dcline["PMIN"], dcline.name),
+        max_mw=ceiling.finite(dcline["PMAX"], dcline.name),
+        loss_mw=dcline["LOSS0"],
+        loss_fraction=dcline["LOSS1"],
+    )
+
+
+def islands(buses: Collection[str], lines: Collection[Line]) -> Iterator[set[str]]:
+    """The sets of buses that lines join."""
+    neighbours: dict[str, list[str]] = {bus: [] for bus in buses}
+    for each in lines:
+        neighbours[each.from_bus].append(each.to_bus)
+        neighbours[each.to_bus].append(each.from_bus)
+    for start in buses:
+        island, waiting = set(), [start]
+        while waiting:
+            if (bus := waiting.pop()) in neighbours:
+                island.add(bus)
+                waiting += neighbours.pop(bus)
+        if island:
+            yield island
