@@ -17,6 +17,7 @@ from ccts.model.formulations import (
     StrongFormulation,
 )
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
+from ccts.uncertainty.history import HistoryDistribution
 from ccts.uncertainty.normal import NormalDistribution
 from ccts.uncertainty.samplers import (
     GivenScenarios,
@@ -34,7 +35,7 @@ BUILT_IN: dict[type, dict[str, type]] = {
         "hourly": HourlyPolicy,
         "joint": JointPolicy,
     },
-    WindDistribution: {"normal": NormalDistribution},
+    WindDistribution: {"normal": NormalDistribution, "history": HistoryDistribution},
     ScenarioSampler: {
         "monte-carlo": MonteCarloSampler,
         "latin-hypercube": LatinHypercubeSampler,

@@ -34,9 +34,10 @@ def load_scenarios(
         _check_equally_likely(table, weights, headers)
     table.warn_of_unused(headers)
     labels, slots = _slots(table, case)
-    wind_mw = np.empty((len(slots), len(farms)))
-    wind_mw[slots] = np.column_stack([table.numbers(farm, at_least=0) for farm in headers[2:]])
-    wind_mw = wind_mw.reshape(len(labels), case.periods, len(farms)).transpose(0, 2, 1)
+    values = np.column_stack([table.numbers(farm, at_least=0) for farm in headers[2:]])
+    wind_mw = (
+        values[np.argsort(slots)].reshape(len(labels), case.periods, len(farms)).transpose(0, 2, 1)
+    )
     return GivenScenarios(wind_mw=within_capacity(wind_mw, case, table.source))
 
 

@@ -128,7 +128,7 @@ class Table:
         return np.array(self._parsed(name, cells, number), dtype=float)
 
     def whole_numbers(self, name: str, **bounds: float) -> NDArray[np.int64]:
-        values = self.numbers(name, **bounds)
+        values = self.numbers(name, gaps=False, **bounds)
         self.refuse(
             Problem(self.place(row, name), f"must be a whole number, not {values[row]:g}")
             for row in np.flatnonzero(values % 1).tolist()

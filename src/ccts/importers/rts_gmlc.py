@@ -1,0 +1,212 @@
+"""The RTS-GMLC test system (Barrows et al., 2020), for any of its dates."""
+
+import datetime
+import functools
+
+import numpy as np
+
+from ccts.domain.case import Case, Reserve
+from ccts.domain.fields import Series, frozen
+from ccts.domain.grid import Bus, DcLink, Grid, Line
+from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.units import RenewableUnit, ThermalUnit, WindFarm
+from ccts.errors import InputError, Problem, brief
+from ccts.importers.omissions import Omissions
+from ccts.importers.rts_gmlc_folder import HOURS, Folder
+from ccts.importers.rts_gmlc_units import THERMAL_TYPES, thermal_unit
+from ccts.importers.wind_defaults import SHORTAGE_PENALTY_PER_MWH
+from ccts.io.files import PathLike
+from ccts.io.tables import Table
+from ccts.policies.published import JointPolicy
+from ccts.uncertainty.history import HistoryDistribution
+
+POLICY = JointPolicy(utilization=0.6, risk=0.1)
+"""Real errors push the joint requirement near β × capacity, which light load must absorb."""
+
+_SPINNING = "Spin_Up"
+_LEFT_OUT = {
+    "CSP": "concentrating solar, which has storage, is left out",
+    "STORAGE": "storage is left out",
+    "SYNC_COND": "synchronous condensers, which make no energy, are left out",
+}
+_DESCRIPTION = (
+    "RTS-GMLC, by DOE/NREL/Alliance, whose notice must accompany copies of this file. Day-ahead "
+    "series; the wind history is that of every other date. The reserve is the sum of the areas' "
+    "spinning reserves, held by thermal units. Period 1 is free, and units start and stop at "
+    "minimum output. The policy and the shortage penalty are not part of the data."
+)
+
+
+def import_rts_gmlc(
+    folder: PathLike,
+    date: datetime.date | str,
+    *,
+    policy: ChanceConstraintPolicy | None = None,
+    shortage_penalty_per_mwh: Series | None = None,
+) -> Case:
+    """The 24 hours of one date, with the wind history of all other dates, never its own.
+
+    By default the policy is joint, to use 60% of the wind at a risk of 10%, and the penalty is
+    $100/MWh. What ccts cannot represent is listed in `DataWarning`s.
+    """
+    system = RtsGmlc(folder)
+    case = system.case(as_date(date), policy, shortage_penalty_per_mwh)
+    system.omissions.warn()
+    return case
+
+
+def as_date(date: datetime.date | str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(str(date).partition(" ")[0])
+    except ValueError:
+        raise InputError(f"{brief(date)} is not a date, as YYYY-MM-DD") from None
+
+
+class RtsGmlc:
+    """The system in a folder, from which the case of any date can be made."""
+
+    def __init__(self, folder: PathLike) -> None:
+        self.folder = Folder(folder)
+        self.omissions = Omissions(str(folder))
+        self._thermal: list[ThermalUnit] = []
+        self._wind: list[Table] = []
+        self._renewable: list[Table] = []
+        generators = self.folder.source("gen.csv", "GEN UID")
+        for index in range(len(generators)):
+            self._sort(generators.rows([index]))
+        if not self._wind:
+            generators.refuse([Problem("", "has no unit of the type WIND")])
+
+    def case(
+        self,
+        date: datetime.date,
+        policy: ChanceConstraintPolicy | None = None,
+        penalty_per_mwh: Series | None = None,
+    ) -> Case:
+        grid = Grid(
+            buses=self._buses(date),
+            lines=self._lines(),
+            dc_links=self._dc_links(),
+            thermal_units=tuple(self._thermal),
+            wind_farms=tuple(self._wind_farm(row, date) for row in self._wind),
+            renewable_units=tuple(self._renewable_unit(row, date) for row in self._renewable),
+        )
+        others = [index for index, day in enumerate(self.history.dates) if day != date]
+        return Case(
+            name=f"rts-gmlc-{date}",
+            description=_DESCRIPTION,
+            periods=HOURS,
+            grid=grid,
+            reserve=self._reserve(date),
+            shortage_penalty_per_mwh=(
+                SHORTAGE_PENALTY_PER_MWH if penalty_per_mwh is None else penalty_per_mwh
+            ),
+            uncertainty=self.history._days(others),
+            policy=policy or POLICY,
+        )
+
+    @functools.cached_property
+    def history(self) -> HistoryDistribution:
+        """Of all dates: the day-ahead series is the forecast, the real-time one what came."""
+        farms = tuple(_name(row) for row in self._wind)
+        forecasts = [self.folder.series("DAY_AHEAD", farm, "PMax MW") for farm in farms]
+        actuals = [self.folder.series("REAL_TIME", farm, "PMax MW") for farm in farms]
+        covered = [set(series) for series in forecasts + actuals]
+        dates = sorted(set.intersection(*covered))
+        for date in sorted(set.union(*covered).difference(dates)):
+            self.omissions.add("dates that lack a wind series are not in the history", str(date))
+        return HistoryDistribution(
+            farms=farms,
+            dates=tuple(dates),
+            forecast_mw=np.array([[series[date] for series in forecasts] for date in dates]),
+            actual_mw=np.array([[series[date] for series in actuals] for date in dates]),
+        )
+
+    def _sort(self, row: Table) -> None:
+        kind = row.texts("Unit Type")[0].upper()
+        if kind in THERMAL_TYPES:
+            self._thermal.append(thermal_unit(row))
+        elif kind == "WIND":
+            self._wind.append(row)
+        elif kind not in _LEFT_OUT and self._has_series(row, "PMax MW"):
+            self._renewable.append(row)
+        else:
+            unknown = f"units of the type {brief(kind)} with no series are left out"
+            self.omissions.add(_LEFT_OUT.get(kind, unknown), _name(row))
+
+    def _has_series(self, row: Table, parameter: str) -> bool:
+        return ("DAY_AHEAD", _name(row), parameter) in self.folder.pointers
+
+    def _wind_farm(self, row: Table, date: datetime.date) -> WindFarm:
+        return WindFarm(
+            name=_name(row),
+            bus=row.texts("Bus ID")[0],
+            forecast_mw=frozen(self.folder.on(date, _name(row), "PMax MW")),
+            capacity_mw=float(row.numbers("PMax MW")[0]),
+        )
+
+    def _renewable_unit(self, row: Table, date: datetime.date) -> RenewableUnit:
+        """Hydro and rooftop solar have a minimum series too, which fixes their output."""
+        fixed = self._has_series(row, "PMin MW")
+        return RenewableUnit(
+            name=_name(row),
+            bus=row.texts("Bus ID")[0],
+            min_mw=frozen(self.folder.on(date, _name(row), "PMin MW")) if fixed else 0.0,
+            max_mw=frozen(self.folder.on(date, _name(row), "PMax MW")),
+        )
+
+    def _buses(self, date: datetime.date) -> tuple[Bus, ...]:
+        """Each area's load is split by its buses' shares of the peak."""
+        table = self.folder.source("bus.csv", "Bus ID")
+        areas, peaks = np.array(table.texts("Area")), table.numbers("MW Load", at_least=0)
+        load_mw = np.repeat(table.numbers("MW Shunt G")[:, None], HOURS, axis=1)
+        for area in np.unique(areas[peaks > 0]).tolist():
+            shares = np.where(areas == area, peaks, 0) / peaks[areas == area].sum()
+            load_mw += np.outer(shares, self.folder.on(date, area, "MW Load"))
+        return tuple(
+            Bus(name=name, load_mw=frozen(mw.round(6)) if mw.any() else 0.0)
+            for name, mw in zip(table.texts("Bus ID"), load_mw, strict=True)
+        )
+
+    def _lines(self) -> tuple[Line, ...]:
+        table = self.folder.source("branch.csv", "UID")
+        values = (table.numbers(name).tolist() for name in ("X", "Cont Rating", "Tr Ratio"))
+        return tuple(
+            Line(name=name, from_bus=a, to_bus=b, reactance=x, limit_mw=mw, tap_ratio=tap or 1.0)
+            for (name, a, b), x, mw, tap in zip(_ends(table), *values, strict=True)
+        )
+
+    def _dc_links(self) -> tuple[DcLink, ...]:
+        if not self.folder.has("dc_branch.csv"):
+            return ()
+        table = self.folder.source("dc_branch.csv", "UID")
+        return tuple(
+            DcLink(name=name, from_bus=a, to_bus=b, min_mw=-mw, max_mw=mw)
+            for (name, a, b), mw in zip(
+                _ends(table), table.numbers("MW Load").tolist(), strict=True
+            )
+        )
+
+    def _reserve(self, date: datetime.date) -> Reserve | None:
+        spinning = []
+        for simulation, name, parameter in self.folder.pointers:
+            if (simulation, parameter) != ("DAY_AHEAD", "Requirement"):
+                continue
+            if name.startswith(_SPINNING):
+                spinning.append(self.folder.on(date, name, parameter))
+                self.omissions.add(
+                    "the areas' spinning reserves become one, on thermal units", name
+                )
+            else:
+                self.omissions.add("reserves other than spinning are left out", name)
+        if not spinning:
+            return None
+        return Reserve(type="headroom", requirement_mw=frozen(np.sum(spinning, axis=0).round(6)))
+
+
+def _name(row: Table) -> str:
+    return row.texts("GEN UID")[0]
+
+
+def _ends(table: Table) -> list[tuple[str, str, str]]:
+    return list(zip(*map(table.texts, ("UID", "From Bus", "To Bus")), strict=True))

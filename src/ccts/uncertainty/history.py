@@ -1,0 +1,123 @@
+"""Wind as past forecasts and actuals show it to be."""
+
+import datetime
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+from scipy import special
+
+from ccts.domain.case import Case
+from ccts.domain.distribution import Calibration, WindDistribution
+from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
+from ccts.errors import Problem, brief, suggestion
+from ccts.policies.rows import PolicyRows
+from ccts.uncertainty.history_calibration import calibrate
+from ccts.uncertainty.history_model import ErrorModel, expected_shortage
+
+LEAST_DAYS = 2
+"""One to fit to, and one to hold out."""
+
+
+@attrs.frozen(kw_only=True)
+class HistoryDistribution(WindDistribution):
+    """Fitted to past days, whose errors' dependence on hour, farm and forecast it keeps."""
+
+    farms: tuple[str, ...] = attrs.field(
+        converter=frozen, metadata=about("Names, in the order of the arrays")
+    )
+    period_hours: float = attrs.field(
+        default=1.0, metadata=about("Length of a period, which must be the case's", above=0)
+    )
+    dates: tuple[datetime.date, ...] = attrs.field(
+        converter=frozen, repr=False, metadata=about("On which each past horizon starts; rising")
+    )
+    forecast_mw: Array = attrs.field(
+        converter=frozen_array,
+        eq=SAME_ARRAY,
+        hash=False,
+        repr=False,
+        metadata=about("What was forecast, as (dates, farms, periods)", at_least=0),
+    )
+    actual_mw: Array = attrs.field(
+        converter=frozen_array,
+        eq=SAME_ARRAY,
+        hash=False,
+        repr=False,
+        metadata=about("The wind that was available, likewise", at_least=0),
+    )
+
+    def draw(self, case: Case, count: int, rng: np.random.Generator) -> Array:
+        return self._model(case).random_scores(count, rng).wind(self._quantiles(case))
+
+    def dimension(self, case: Case) -> int:
+        return math.prod(case.wind_shape)
+
+    def transform(self, case: Case, points: Array) -> Array:
+        normals = special.ndtri(points).reshape(len(points), *case.wind_shape)
+        return self._model(case).scores(normals).wind(self._quantiles(case))
+
+    def shortage(self, case: Case, committed_mw: Array) -> tuple[Array, Array]:
+        return expected_shortage(self._quantiles(case), committed_mw)
+
+    def calibration(self, case: Case) -> Calibration | None:
+        rows = PolicyRows.of(case)
+        return None if rows is None else calibrate(case, rows, *self._wind(case))
+
+    def _wind(self, case: Case) -> tuple[Array, Array]:
+        """Forecasts and actuals of the case's farms, in its order and within its capacities."""
+        order = [self.farms.index(farm.name) for farm in case.grid.wind_farms]
+        return (
+            np.minimum(self.forecast_mw[:, order], case.capacity_mw),
+            np.minimum(self.actual_mw[:, order], case.capacity_mw),
+        )
+
+    def _days(self, chosen: slice | list[int]) -> "HistoryDistribution":
+        return attrs.evolve(
+            self,
+            dates=tuple(np.array(self.dates, dtype=object)[chosen]),
+            forecast_mw=self.forecast_mw[chosen],
+            actual_mw=self.actual_mw[chosen],
+        )
+
+    def _quantiles(self, case: Case) -> Array:
+        return self._model(case).quantiles(case.forecast_mw, case.capacity_mw)
+
+    def _model(self, case: Case) -> ErrorModel:
+        farms = tuple((farm.name, farm.capacity_mw) for farm in case.grid.wind_farms)
+        if farms not in self._models:
+            self._models[farms] = ErrorModel.fit(*self._wind(case), self.period_hours)
+        return self._models[farms]
+
+    @functools.cached_property
+    def _models(self) -> dict[object, ErrorModel]:
+        return {}
+
+    def problems(self) -> Iterator[Problem]:
+        if len(self.dates) < LEAST_DAYS:
+            yield Problem("dates", f"needs at least {LEAST_DAYS} days, not {len(self.dates)}")
+        for index, (before, date) in enumerate(itertools.pairwise(self.dates), start=1):
+            if date <= before:
+                yield Problem(f"dates[{index}]", f"must rise, but {date} follows {before}")
+        if len(set(self.farms)) < len(self.farms):
+            yield Problem("farms", f"has duplicate names: {brief(self.farms)}")
+        shape = self.forecast_mw.shape
+        if len(shape) != 3 or shape[:2] != (len(self.dates), len(self.farms)):
+            wanted = f"({len(self.dates)} dates, {len(self.farms)} farms, periods)"
+            yield Problem("forecast_mw", f"must be shaped {wanted}, not {shape}")
+        elif self.actual_mw.shape != shape:
+            yield Problem("actual_mw", f"must be shaped {shape}, not {self.actual_mw.shape}")
+
+    def problems_with(self, case: Case) -> Iterator[Problem]:
+        for farm in case.grid.wind_farms:
+            if farm.name not in self.farms:
+                hint = suggestion(farm.name, self.farms)
+                yield Problem("farms", f"lacks the farm {brief(farm.name)}{hint}")
+        if self.forecast_mw.ndim == 3 and (periods := self.forecast_mw.shape[2]) != case.periods:
+            yield Problem("forecast_mw", f"has {periods} periods, but the case has {case.periods}")
+        if not math.isclose(self.period_hours, case.period_hours):
+            cause = f"is {self.period_hours:g}, but the case's is {case.period_hours:g}"
+            yield Problem("period_hours", cause)
