@@ -209,3 +209,19 @@ def backtest(name="made-up"):
         notes=("2020-07-02 has a gap in its wind, and was left out.",),
         settings=Settings(),
     )
+
+
+DOCUMENTS = {
+    "solve": lambda: result(names=AWKWARD, units=7, extras=True),
+    "large": lambda: result(units=900, buses=40, periods=168),
+    "long names": lambda: result(names=["x" * 150, "風" * 60, "a b " * 40]),
+    "one period": lambda: result(periods=1),
+    "bare": lambda: result(units=0, buses=1, farms=0),
+    "infeasible": unsolved,
+    "validation": validation,
+    "no candidate": lambda: validation(base=unsolved(), upper_bound=None, gap=None),
+    "sweep": sweep,
+    "empty sweep": lambda: attrs.evolve(sweep(), points=()),
+    "backtest": backtest,
+    "empty backtest": lambda: attrs.evolve(backtest(), days=(), summary=()),
+}

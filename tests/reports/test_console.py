@@ -13,21 +13,6 @@ from ccts.reports.console import print_report
 from ccts.results.settings import Settings
 from tests.reports import made_up
 
-DOCUMENTS = {
-    "solve": lambda: made_up.result(names=made_up.AWKWARD, units=7, extras=True),
-    "large": lambda: made_up.result(units=900, buses=40, periods=168),
-    "long names": lambda: made_up.result(names=["x" * 150, "風" * 60, "a b " * 40]),
-    "one period": lambda: made_up.result(periods=1),
-    "bare": lambda: made_up.result(units=0, buses=1, farms=0),
-    "infeasible": made_up.unsolved,
-    "validation": made_up.validation,
-    "no candidate": lambda: made_up.validation(base=made_up.unsolved(), upper_bound=None, gap=None),
-    "sweep": made_up.sweep,
-    "empty sweep": lambda: attrs.evolve(made_up.sweep(), points=()),
-    "backtest": made_up.backtest,
-    "empty backtest": lambda: attrs.evolve(made_up.backtest(), days=(), summary=()),
-}
-
 
 def printed(document, encoding="utf-8"):
     stream = io.TextIOWrapper(io.BytesIO(), encoding=encoding)
@@ -39,9 +24,9 @@ def words(document):
     return " ".join(printed(document).split())
 
 
-@pytest.mark.parametrize("kind", DOCUMENTS)
+@pytest.mark.parametrize("kind", made_up.DOCUMENTS)
 def test_fits_a_screen_in_any_encoding(kind):
-    document = DOCUMENTS[kind]()
+    document = made_up.DOCUMENTS[kind]()
     for encoding in ("utf-8", "ascii", "cp1252"):
         lines = printed(document, encoding).splitlines()
         assert max(map(cell_len, lines)) <= 80
@@ -95,7 +80,7 @@ def test_without_a_schedule_it_explains(status):
 
 
 def test_says_what_it_left_out():
-    text = words(DOCUMENTS["large"]())
+    text = words(made_up.DOCUMENTS["large"]())
     assert "Left out: 880 units" in text
     assert "Left out: 3 binding lines" in text
     assert "each column is 4 periods" in text

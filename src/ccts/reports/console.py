@@ -117,6 +117,8 @@ class _Layout:
                 self.text(heading, multiline=True),
                 justify="left" if side == "<" else "right",
                 overflow="fold",
+                # Names give way first. On a narrow screen a number may wrap, but is never cut.
+                no_wrap=side == ">" and self.width >= 80,
             )
         for row in content.rows:
             drawn.add_row(*map(self.text, row))

@@ -18,8 +18,9 @@ _MOST_PERIOD_ROWS = 24
 def schedule_sections(result: Result) -> Iterator[Section]:
     series = ScheduleSeries(result)
     grid = result.case.grid
+    yield _dispatch(series)
     if result.costs is not None:
-        yield _costs(result.costs)
+        yield Section("costs", "Costs", table=_costs(result.costs))
     if grid.thermal_units:
         yield _commitment(series)
     if grid.wind_farms:
@@ -30,7 +31,22 @@ def schedule_sections(result: Result) -> Iterator[Section]:
     yield _periods(series)
 
 
-def _costs(costs: Costs) -> Section:
+def _dispatch(series: ScheduleSeries) -> Section:
+    sources = {
+        "thermal units": series.output_mw,
+        "wind farms": series.committed_mw,
+        "renewable units": series.of("renewable_units", "output_mw"),
+    }
+    load = (
+        f"The load is {number(series.mwh(series.load_mw))} MWh, "
+        f"with a peak of {number(series.load_mw.sum(axis=0).max())} MW."
+    )
+    supplies = [f"{number(series.mwh(mw))} from {kind}" for kind, mw in sources.items() if mw.size]
+    supply = f" Scheduled, in MWh: {'; '.join(supplies)}." if supplies else ""
+    return Section("dispatch", "Dispatch", [load + supply])
+
+
+def _costs(costs: Costs) -> Table:
     kinds = {
         "Production": costs.production,
         "Start-up": costs.startup,
@@ -42,7 +58,7 @@ def _costs(costs: Costs) -> Section:
         (kind, money(cost), percent(cost / costs.total if costs.total > 0 else None))
         for kind, cost in kinds.items()
     ]
-    return Section("costs", "Costs", table=Table(("Kind", "Cost", "Share"), "<>>", rows))
+    return Table(("Kind", "Cost", "Share"), "<>>", rows)
 
 
 def _commitment(series: ScheduleSeries) -> Section:
@@ -68,13 +84,13 @@ def _lines(series: ScheduleSeries) -> Section:
     names, ranked = series.names("lines"), series.lines_by_stress()
     binding = [line for line in ranked if series.binding[line].any()]
     if not ranked:
-        return Section("lines", "Lines", ["No line has a limit."])
+        return Section("lines", "Line loading", ["No line has a limit."])
     if not binding:
         peak = percent(series.loading[ranked[0]].max())
         summary = (
             f"No line binds. The most loaded, {names[ranked[0]]}, reaches {peak} of its limit."
         )
-        return Section("lines", "Lines", [summary])
+        return Section("lines", "Line loading", [summary])
     rows = [
         (
             names[line],
@@ -88,7 +104,7 @@ def _lines(series: ScheduleSeries) -> Section:
     summary = f"At the limit in some period: {len(binding):,} of {counted(len(names), 'line')}."
     rest = len(binding) - len(rows)
     left_out = [f"Left out: {counted(rest, 'binding line')} of lower worth."] if rest else []
-    return Section("lines", "Lines", [summary], Table(header, "<>><", rows), left_out)
+    return Section("lines", "Line loading", [summary], Table(header, "<>><", rows), left_out)
 
 
 def _prices(series: ScheduleSeries) -> Section:

@@ -12,6 +12,13 @@ from ccts.results.result import Validation
 from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_ROUNDS = 25
+_MOST_DAILY_NOTES = 10
+_SHARED = {
+    "Policy": "the {} policy",
+    "Risk\nasked": "risk {}",
+    "Use\nasked": "utilization {}",
+    "N": "N = {}",
+}
 
 
 def sections(document: Outcome) -> Iterator[Section]:
@@ -43,6 +50,9 @@ def notes(document: Outcome) -> list[str]:
         f"{first} and {counted(len(rest), f'other {noun}')}: {note}" if rest else f"{first}: {note}"
         for note, (first, *rest) in places.items()
     ]
+    if isinstance(document, Backtest) and (rest := gathered[_MOST_DAILY_NOTES:]):
+        left_out = f"Left out: {counted(len(rest), 'more note')} on single days, in the days table."
+        gathered[_MOST_DAILY_NOTES:] = [left_out]
     return [*document.notes, *gathered]
 
 
@@ -108,11 +118,12 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     }
     align = "".join("<" if key in ("Policy", "Promise") else ">" for key in columns)
     table = Table(list(columns), align, list(zip(*columns.values(), strict=True)))
-    shared = [f"{' '.join(key.split())}: {cell}." for key, cell in fixed.items() if cell != MISSING]
+    shared = [_SHARED[key].format(cell) for key, cell in fixed.items() if cell != MISSING]
+    sentences = [f"At every point: {', '.join(shared)}."] if shared else []
     footnotes = ["Wind used is the utilization reached. True risk is measured on fresh draws."]
     if any(point.status == "feasible" for point in points):
         footnotes.append("* Checked, but not proven within the gap asked for.")
-    yield Section("points", "Points", [" ".join(shared)] if shared else (), table, footnotes)
+    yield Section("points", "Points", sentences, table, footnotes)
     if any(point.objective is not None for point in points):
         yield Section("frontier", "Cost against risk")
 

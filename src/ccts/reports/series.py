@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.errors import InputError
-from ccts.results.result import Result
+from ccts.errors import InputError, Problem
+from ccts.results.result import Result, WindQuantiles
 
 NEGLIGIBLE = 1e-4
 """In MW or $/MWh: below this, a solver's answer is rounding."""
@@ -29,14 +30,9 @@ class ScheduleSeries:
     def of(self, kind: str, key: str) -> Array:
         """One series of every element of a kind, by their keys in the result file."""
         scheduled: dict[str, Any] = getattr(self._schedule, kind)
-        rows = [getattr(scheduled.get(name), key, ()) for name in self.names(kind)]
-        for name, row in zip(self.names(kind), rows, strict=True):
-            if len(row) != self.case.periods:
-                raise InputError(
-                    f"schedule.{kind}.{name}.{key}: has {len(row)} values, "
-                    f"but the case has {self.case.periods} periods"
-                )
-        return self.case.table(rows)
+        names = self.names(kind)
+        rows = {f"schedule.{kind}.{n}.{key}": getattr(scheduled.get(n), key, ()) for n in names}
+        return _stacked(self.case, rows)
 
     def mwh(self, power_mw: Array) -> float:
         return float(power_mw.sum()) * self.case.period_hours
@@ -95,6 +91,24 @@ class ScheduleSeries:
 
     def units_by_energy(self) -> list[int]:
         return [int(unit) for unit in np.argsort(-self.output_mw.sum(axis=1), kind="stable")]
+
+
+def wind_quantiles(result: Result) -> tuple[Array, Array]:
+    """The probabilities, and the total wind as (probabilities, periods); empty without wind."""
+    found = result.wind_quantiles or WindQuantiles(probabilities=(), total_mw=())
+    if len(found.probabilities) != len(found.total_mw):
+        raise InputError("wind_quantiles.total_mw: needs one list for each probability")
+    rows = {f"wind_quantiles.total_mw[{i}]": row for i, row in enumerate(found.total_mw)}
+    return np.array(found.probabilities, float), _stacked(result.case, rows)
+
+
+def _stacked(case: Case, rows: dict[str, tuple[float, ...]]) -> Array:
+    """A result file may have been edited, and a short series must not be stretched to fit."""
+    for place, row in rows.items():
+        if len(row) != case.periods:
+            cause = f"has {len(row)} values, but the case has {case.periods} periods"
+            raise InputError([Problem(place, cause)])
+    return case.table(rows.values())
 
 
 def period_groups(periods: int, most: int) -> list[slice]:

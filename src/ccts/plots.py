@@ -1,0 +1,22 @@
+"""Plots of results. Needs the `plot` extra.
+
+Each function draws on the axes given, or on a new figure, and returns the axes.
+"""
+
+from ccts.reports.plots.evidence import backtest, bounds, frontier
+from ccts.reports.plots.generation import commitment, dispatch, wind
+from ccts.reports.plots.images import save
+from ccts.reports.plots.network import line_loading, policy_prices, prices
+
+__all__ = [
+    "backtest",
+    "bounds",
+    "commitment",
+    "dispatch",
+    "frontier",
+    "line_loading",
+    "policy_prices",
+    "prices",
+    "save",
+    "wind",
+]

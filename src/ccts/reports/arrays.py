@@ -1,0 +1,141 @@
+"""Results as named tables of NumPy arrays."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ccts.domain.schedule import Costs
+from ccts.reports.blocks import Outcome, check_outcome
+from ccts.reports.promise import standing
+from ccts.reports.series import ScheduleSeries, wind_quantiles
+from ccts.results.backtest import Backtest
+from ccts.results.result import Result, Risk, Validation
+from ccts.results.sweep import Sweep
+
+Columns: TypeAlias = dict[str, NDArray[Any]]
+
+_SERIES = {
+    "thermal_units": ("on", "output_mw"),
+    "wind_farms": ("committed_mw", "shortage_mw", "policy_price_per_mwh"),
+    "renewable_units": ("output_mw",),
+    "lines": ("flow_mw", "shadow_price_per_mwh"),
+    "dc_links": ("flow_mw",),
+    "buses": ("price_per_mwh",),
+}
+
+
+def to_arrays(document: Outcome) -> dict[str, Columns]:
+    """A result's tables, each a dictionary of columns. A missing number is NaN.
+
+    A series is shaped (elements, periods), and comes after its two axes: `name` and `period`.
+    """
+    check_outcome(document)
+    if isinstance(document, Backtest):
+        tables = _of_backtest(document)
+    elif isinstance(document, Sweep):
+        tables = {"points": _points(document)}
+    else:
+        tables = _of_result(document)
+    return tables | {"notes": {"note": np.array(document.notes, str)}}
+
+
+def _columns(rows: Sequence[object], dtype: Any, *keys: str) -> Columns:
+    """Attributes as columns. A row may be None, for a part that a result lacks."""
+    return {
+        key: np.array([None if row is None else getattr(row, key) for row in rows], dtype)
+        for key in keys
+    }
+
+
+def _sentences(rows: Sequence[object], *keys: str) -> Columns:
+    return {key: np.array([" ".join(getattr(row, key)) for row in rows], str) for key in keys}
+
+
+def _risks(risks: Sequence[Risk | None], promised: Sequence[float]) -> Columns:
+    found = _columns(risks, float, "estimate", "upper_limit", "confidence", "draws")
+    kept = [standing(r, p) if r else "" for r, p in zip(risks, promised, strict=True)]
+    return {f"risk_{key}": column for key, column in found.items()} | {
+        "promise": np.array(kept, str)
+    }
+
+
+def _of_result(result: Result) -> dict[str, Columns]:
+    tables = {"summary": _summary(result)}
+    if isinstance(result, Validation):
+        tables["summary"] |= _columns([result], float, "lower_bound", "upper_bound", "gap")
+        tables["rounds"] = (
+            {"round": np.arange(1, len(result.by_round) + 1)}
+            | _columns(result.by_round, float, "lower_bound", "upper_bound")
+            | _columns(result.by_round, int, "passed")
+        )
+    return tables if result.schedule is None else tables | _of_schedule(result)
+
+
+def _summary(result: Result) -> Columns:
+    policy = result.case.policy
+    promised = _columns([policy], float, "risk", "utilization")
+    costs = _columns([result.costs], float, *attrs.fields_dict(Costs))
+    return (
+        _columns([result.case], str, "name")
+        | _columns([result.settings], str, "method")
+        | {f"promised_{key}": column for key, column in promised.items()}
+        | _columns([result], str, "status")
+        | _columns([result], float, "objective", "bound", "utilization")
+        | {f"{key}_cost": column for key, column in costs.items()}
+        | _risks([result.risk], [policy.risk if policy else 1.0])
+        | _columns([result], float, "seconds")
+        | _sentences([result], "explanation")
+    )
+
+
+def _of_schedule(result: Result) -> dict[str, Columns]:
+    series = ScheduleSeries(result)
+    period = np.arange(1, result.case.periods + 1)
+    tables: dict[str, Columns] = {
+        kind: {"name": np.array(series.names(kind), str), "period": period.copy()}
+        | {key: series.of(kind, key) for key in keys}
+        for kind, keys in _SERIES.items()
+    }
+    tables["thermal_units"]["on"] = series.on
+    tables["wind_farms"]["forecast_mw"] = result.case.forecast_mw
+    tables["lines"]["limit_mw"] = series.limit_mw.repeat(len(period), axis=1)
+    tables["buses"]["load_mw"] = series.load_mw
+    probability, total_mw = wind_quantiles(result)
+    tables["wind_quantiles"] = {"probability": probability, "period": period, "total_mw": total_mw}
+    return tables
+
+
+def _points(sweep: Sweep) -> Columns:
+    points = sweep.points
+    return (
+        _columns(points, str, "policy")
+        | _columns(points, float, "promised_risk", "promised_utilization", "scenarios")
+        | _columns(points, str, "status")
+        | _columns(points, float, "objective", "bound", "utilization")
+        | _risks([point.risk for point in points], [point.promised_risk for point in points])
+        | _columns(points, float, "seconds")
+        | _sentences(points, "explanation", "notes")
+    )
+
+
+def _of_backtest(backtest: Backtest) -> dict[str, Columns]:
+    scores = ("utilization", "shortage_mwh", "cost")
+    intervals = [row.broken_interval or (None, None) for row in backtest.summary]
+    low, high = np.array(intervals, float).reshape(-1, 2).T
+    summary = (
+        _columns(backtest.summary, str, "method")
+        | _columns(backtest.summary, int, "days", "days_without_schedule")
+        | _columns(backtest.summary, float, "broken_share")
+        | {"broken_lower_limit": low, "broken_upper_limit": high}
+        | _columns(backtest.summary, float, *scores)
+    )
+    days = (
+        _columns(backtest.days, "datetime64[D]", "date")
+        | _columns(backtest.days, str, "method", "status")
+        | _columns(backtest.days, float, "broken", *scores)
+        | _sentences(backtest.days, "notes")
+    )
+    return {"summary": summary, "days": days}

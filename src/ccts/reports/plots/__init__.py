@@ -1,0 +1,5 @@
+"""Matplotlib charts of results."""
+
+from ccts.errors import import_extra
+
+import_extra("matplotlib", "plot")

@@ -1,0 +1,67 @@
+"""Which charts apply to a result."""
+
+import functools
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+from matplotlib.axes import Axes
+
+from ccts.io.files import PathLike
+from ccts.reports.blocks import Outcome
+from ccts.reports.destinations import Pending
+from ccts.reports.plots import evidence, generation, network, style
+from ccts.reports.plots.images import image
+from ccts.reports.series import NEGLIGIBLE, ScheduleSeries
+from ccts.results.backtest import Backtest
+from ccts.results.result import Validation
+from ccts.results.sweep import Sweep
+
+
+@attrs.frozen
+class Chart:
+    """A plot, the key of the section that it belongs to, and its height in inches."""
+
+    plot: Callable[[Any, Axes | None], Axes]
+    section: str
+    height: float = style.HEIGHT_INCHES
+
+    @property
+    def name(self) -> str:
+        return self.plot.__name__
+
+
+def charts(document: Outcome) -> Iterator[Chart]:
+    if isinstance(document, Backtest):
+        yield Chart(evidence.backtest, "backtest", evidence.BACKTEST_HEIGHT_INCHES)
+    elif isinstance(document, Sweep):
+        yield Chart(evidence.frontier, "frontier", evidence.FRONTIER_HEIGHT_INCHES)
+    else:
+        if isinstance(document, Validation):
+            yield Chart(evidence.bounds, "bounds", evidence.bounds_height(document))
+        if document.schedule is not None:
+            yield from _of_schedule(ScheduleSeries(document))
+
+
+def _of_schedule(series: ScheduleSeries) -> Iterator[Chart]:
+    yield Chart(generation.dispatch, "dispatch")
+    if units := generation.committed_units(series):
+        yield Chart(generation.commitment, "commitment", style.rows_height(len(units)))
+    if series.case.grid.wind_farms:
+        yield Chart(generation.wind, "wind")
+    if lines := network.stressed_lines(series):
+        yield Chart(network.line_loading, "lines", style.rows_height(len(lines)))
+    yield Chart(network.prices, "prices")
+    if (series.policy_price_per_mwh > NEGLIGIBLE).any():
+        yield Chart(network.policy_prices, "prices", network.POLICY_HEIGHT_INCHES)
+
+
+def plot_files(document: Outcome, folder: PathLike, kind: str) -> list[Pending]:
+    def draw(chart: Chart) -> bytes:
+        return image(chart.plot(document, None), kind)
+
+    return [
+        (Path(folder, f"{chart.name}.{kind}"), functools.partial(draw, chart))
+        for chart in charts(document)
+    ]

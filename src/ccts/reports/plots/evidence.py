@@ -1,0 +1,101 @@
+"""Charts of validations, sweeps and backtests."""
+
+import itertools
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ccts.reports.frontier import frontier as frontier_of
+from ccts.reports.plots import style
+from ccts.reports.text import stated
+from ccts.results.backtest import Backtest
+from ccts.results.result import Validation
+from ccts.results.sweep import Sweep
+
+FRONTIER_HEIGHT_INCHES = 4.2
+BACKTEST_HEIGHT_INCHES = 2.8
+_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
+_MARKERS = "osD^v"  # One fewer than the colours, so that 30 curves all differ.
+
+
+def bounds(validation: Validation, ax: Axes | None = None) -> Axes:
+    """The lower and upper bounds on the true optimum, overall and in each round."""
+    style.needing(Validation, validation)
+    ax = style.styled(ax, "Bounds on the true optimum", bounds_height(validation))
+    pairs = [(validation.lower_bound, validation.upper_bound)]
+    pairs += [(each.lower_bound, each.upper_bound) for each in validation.by_round]
+    lower, upper = np.array(pairs, float).T
+    if np.isnan([lower, upper]).all():
+        return style.nothing_to_draw(ax, "No bound was found")
+    rows = np.arange(len(pairs))
+    both = np.isfinite(lower + upper)
+    ax.hlines(rows[both], lower[both], upper[both], color="#b3bfd1", linewidth=4)
+    entries: list[tuple[Artist, str]] = [
+        (ax.plot(values, rows, marker, color=colour, markersize=8)[0], name)
+        for values, marker, colour, name in (
+            (lower, ">", style.BLUE, "Lower bound"),
+            (upper, "<", style.VERMILION, "Upper bound"),
+        )
+        if np.isfinite(values).any()
+    ]
+    ax.set_ylim(len(pairs) - 0.4, -0.6)
+    ax.yaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"Round {y:.0f}" if y else "Overall"))
+    style.value_axis(ax.xaxis, "Cost ($)")
+    style.legend(ax, entries)
+    return ax
+
+
+def bounds_height(validation: Validation) -> float:
+    return style.rows_height(len(validation.by_round) + 1)
+
+
+def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
+    """Cost against true risk, a curve for each policy. Points that are not certified are hollow."""
+    found = frontier_of(style.needing(Sweep, sweep))
+    ax = style.styled(ax, "Cost against risk", FRONTIER_HEIGHT_INCHES)
+    if not found.curves:
+        return style.nothing_to_draw(ax, "No point has a schedule")
+    entries: list[tuple[Artist, str]] = []
+    looks = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
+    any_hollow = False
+    for (name, curve), (colour, marker) in zip(found.curves.items(), looks, strict=False):
+        risk, cost = np.array([entry[:2] for entry in curve]).T
+        hollow = np.array([not (point.risk and point.risk.certified) for _, _, point in curve])
+        (line,) = ax.plot(risk, cost, color=colour, marker=marker, markersize=6.5, linewidth=1.8)
+        ax.plot(risk[hollow], cost[hollow], marker, color=colour, markersize=6.5, mfc="white")
+        entries.append((line, name))
+        any_hollow |= bool(hollow.any())
+    if any_hollow:
+        sample = Line2D([], [], linestyle="", marker="o", color=style.MUTED, mfc="white")
+        entries.append((sample, "Not certified"))
+    style.value_axis(ax.xaxis, f"{found.risk_label} (%)", scale=100)
+    style.value_axis(ax.yaxis, "Cost ($)")
+    style.legend(ax, entries)
+    return ax
+
+
+def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
+    """How often each method broke the policy on real days, beside the risk promised."""
+    methods = style.needing(Backtest, backtest).summary
+    ax = style.styled(ax, "Risk on real days", BACKTEST_HEIGHT_INCHES)
+    share = np.array([row.broken_share for row in methods], float)
+    if np.isnan(share).all():
+        return style.nothing_to_draw(ax, "No day has a schedule")
+    low, high = np.array([row.broken_interval or (None, None) for row in methods], float).T
+    rows = np.arange(len(methods))
+    interval = ax.hlines(rows, low, high, color="#9cc7e6", linewidth=7)
+    (measured,) = ax.plot(share, rows, "o", color=style.BLUE, markersize=9)
+    promised = ax.axvline(backtest.promised_risk, color=style.VERMILION, linestyle=(0, (3, 1.5)))
+    ax.axvline(0, color=style.RULE, linewidth=0.8, zorder=0)
+    style.name_rows(ax, [row.method for row in methods])
+    ax.set_ylim(len(methods) - 0.4, -0.6)
+    style.value_axis(ax.xaxis, "Policy broken (% of the time)", scale=100)
+    confidence = stated(backtest.settings.confidence)
+    style.legend(
+        ax, [(measured, "Measured"), (interval, f"{confidence} interval"), (promised, "Promised")]
+    )
+    return ax
