@@ -75,7 +75,7 @@ def _first_days(readings: list[Readings], case: Case, source: str) -> NDArray[np
     if (size := len(days) * len(readings) * case.periods) > limits.SCENARIO_VALUES:
         cause = f"makes {size:,} values, past the limit of {limits.SCENARIO_VALUES:,}"
         raise InputError(cause, source)
-    return days
+    return np.asarray(days)
 
 
 def _note_gaps(

@@ -20,7 +20,7 @@ from ccts.io.tables import Table
 from ccts.policies.published import JointPolicy
 from ccts.uncertainty.history import HistoryDistribution
 
-POLICY = JointPolicy(utilization=0.6, risk=0.1)
+POLICY = JointPolicy(utilization=0.5, risk=0.1)
 """Real errors push the joint requirement near β × capacity, which light load must absorb."""
 
 _SPINNING = "Spin_Up"
@@ -46,7 +46,7 @@ def import_rts_gmlc(
 ) -> Case:
     """The 24 hours of one date, with the wind history of all other dates, never its own.
 
-    By default the policy is joint, to use 60% of the wind at a risk of 10%, and the penalty is
+    By default the policy is joint, to use 50% of the wind at a risk of 10%, and the penalty is
     $100/MWh. What ccts cannot represent is listed in `DataWarning`s.
     """
     system = RtsGmlc(folder)

@@ -12,10 +12,10 @@ from scipy import special
 
 from ccts.domain.fields import Array
 
-_SPACING = 0.125
-_KNOTS = np.arange(-40, 41) * _SPACING
+_KNOTS: Array = np.linspace(-5.0, 5.0, 81)
 """The normal scores at which quantiles are tabulated; wind is linear between them."""
 
+_SPACING = float(_KNOTS[1] - _KNOTS[0])
 _TIMING_HOURS = 3.0  # Forecasts mistime weather, so the hours around tell of this one.
 _RIDGE = 1e-3
 _VALUES_PER_BAND = 400
@@ -106,7 +106,7 @@ def expected_shortage(quantiles_mw: Array, committed_mw: Array) -> tuple[Array, 
     The first is the second's integral, taken piece by piece: z Φ(z) + φ(z) integrates Φ(z).
     """
 
-    def integral(z: Array) -> Array:
+    def integral(z: NDArray[np.floating]) -> Array:
         return np.asarray(z * special.ndtr(z) + np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
 
     rises = np.diff(quantiles_mw)
@@ -166,7 +166,7 @@ def _covariance_by_lag(scores: Array) -> Array:
     products = scores.T @ scores
     periods = np.arange(len(products))
     by_lag = np.array([products.diagonal(lag).mean() for lag in periods])
-    return by_lag[np.abs(periods[:, None] - periods)]
+    return np.asarray(by_lag[np.abs(periods[:, None] - periods)])
 
 
 def _correlation_root(covariance: Array) -> Array:

@@ -26,12 +26,12 @@ def delimited_lines(
     if "\0" in text:
         raise InputError("is not a table: save it as CSV, TSV or xlsx")
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
-    delimiter = max(_DELIMITERS, key=lambda each: _fit(text[:_HEAD], each, expected))
     rows = max(text.count("\n"), text.count("\r"))
-    if text.count(delimiter) > limits.FILE_VALUES:
+    if max(map(text.count, _DELIMITERS)) > limits.FILE_VALUES:
         raise InputError(TOO_MANY_CELLS)
     if rows > limits.TABLE_ROWS:
         raise InputError(f"holds more than the limit of {limits.TABLE_ROWS:,} rows")
+    delimiter = max(_DELIMITERS, key=lambda each: _fit(text[:_HEAD], each, expected))
     lines = list(_lines(text, delimiter))
     if guessed and lines:
         _warn_of_guess(lines[find_header(lines, expected) :], source)
@@ -89,6 +89,8 @@ def _lines(text: str, delimiter: str) -> Iterator[Line]:
     number = 1
     try:
         for row in reader:
+            if len(row) > limits.ELEMENTS:
+                raise InputError(f"line {number} is past the limit of {limits.ELEMENTS:,} columns")
             cells = [cell.strip() for cell in row]
             if any(cells):
                 yield Line(number, cells)

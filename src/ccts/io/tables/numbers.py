@@ -7,7 +7,10 @@ from collections.abc import Iterable
 from ccts.errors import brief
 
 MARKS = {"point": ".", "comma": ","}
-MISSING = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
+MISSING = frozenset(
+    {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "#div/0!", "#value!"}
+)
+_PLAIN = str.maketrans("−\uff0d\uff0e\uff0c", "--.,")  # The minus sign, and full-width forms.
 
 _NUMBER = {
     mark: re.compile(
@@ -28,7 +31,7 @@ def readings(cell: str) -> dict[str, float]:
     """What a cell is worth under each decimal mark that it can be read with."""
     if isinstance(cell, StoredNumber):
         return dict.fromkeys(_NUMBER, float(cell))
-    text = cell.replace("−", "-").removesuffix("MW").rstrip()
+    text = (cell if cell.isascii() else cell.translate(_PLAIN)).removesuffix("MW").rstrip()
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(mark, "."))
         for mark, pattern in _NUMBER.items()

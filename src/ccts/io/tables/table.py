@@ -11,20 +11,18 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ccts import limits
 from ccts.domain.fields import About, Array
 from ccts.errors import DataWarning, InputError, Problem, brief, suggestion
 from ccts.io.files import PathLike, read_bytes
-from ccts.io.tables.delimited import TOO_MANY_CELLS, delimited_lines
-from ccts.io.tables.headers import Line, find_header, key
-from ccts.io.tables.numbers import MARKS, MISSING, marks_shown, parse_number, readings
+from ccts.io.tables.body import MOST_PROBLEMS, columns_of, first_few, without_remarks
+from ccts.io.tables.delimited import delimited_lines
+from ccts.io.tables.headers import find_header, key
+from ccts.io.tables.numbers import MARKS, MISSING, marks_shown, parse_number
 from ccts.io.tables.options import TableOptions
 from ccts.io.tables.times import on_standard_time, order_shown, parse_time
 from ccts.io.tables.workbook import workbook_lines
 
 T = TypeVar("T")
-
-_MOST_PROBLEMS = 10
 
 
 def read_table(
@@ -48,8 +46,8 @@ def read_table(
         if not lines:
             raise InputError("is empty")
         header, *body = lines[find_header(lines, expected) :]
-        body = _without_remarks(header, body, str(path))
-        columns = _columns(header, body, delimiter)
+        body = without_remarks(header, body, str(path))
+        columns = columns_of(header, body, delimiter)
     except InputError as error:
         raise InputError(error.problems, str(path)) from None
     return Table(str(path), columns, [line.number for line in body], delimiter, options)
@@ -93,8 +91,8 @@ class Table:
         """Name the columns that are not among the headers `used`."""
         wanted = set(used)
         if unused := [header for header in self.columns if header not in wanted]:
-            names = ", ".join(map(brief, unused[:_MOST_PROBLEMS]))
-            more = ", ..." if len(unused) > _MOST_PROBLEMS else ""
+            names = ", ".join(map(brief, unused[:MOST_PROBLEMS]))
+            more = ", ..." if len(unused) > MOST_PROBLEMS else ""
             message = f"{self.source}: these columns are not used: {names}{more}"
             warnings.warn(message, DataWarning, stacklevel=2)
 
@@ -112,7 +110,8 @@ class Table:
     def numbers(self, name: str, *, gaps: bool = False, **bounds: float) -> Array:
         """Finite numbers within `bounds`, which are `About`'s. With `gaps`, NaN for none."""
         cells, limit = self.texts(name), About(name, **bounds)
-        if self._mark == "." or not any("." in cell for cell in cells):
+        text = "".join(cells)
+        if "_" not in text and ("." not in text or self._mark == "."):
             with contextlib.suppress(ValueError):  # Most columns need no more than this.
                 values = np.array(cells, dtype=float)
                 if not cells or not (limit.breach(values.min()) or limit.breach(values.max())):
@@ -167,7 +166,7 @@ class Table:
 
     def refuse(self, problems: Iterable[Problem]) -> None:
         """Raise the first few problems, if there are any."""
-        if found := _first_few(problems):
+        if found := first_few(problems):
             raise InputError(found, self.source)
 
     def _parsed(self, name: str, cells: Sequence[str], parse: Callable[[str], T]) -> list[T]:
@@ -206,54 +205,3 @@ class Table:
             return "."
         shown = marks_shown(itertools.chain.from_iterable(columns))
         return shown.pop() if len(shown) == 1 else None
-
-
-def _first_few(problems: Iterable[Problem]) -> list[Problem]:
-    found = list(itertools.islice(problems, _MOST_PROBLEMS + 1))
-    if len(found) > _MOST_PROBLEMS:
-        found[-1] = Problem("", "and more")
-    return found
-
-
-def _without_remarks(header: Line, body: list[Line], source: str) -> list[Line]:
-    """Leave out repeats of the header, as in joined files, and notes below the table."""
-    body = [line for line in body if line.cells != header.cells]
-    notes = []
-    while len(body) > 1 and sum(map(bool, header.cells)) > 1 and _is_note(body[-1]):
-        notes.append(body.pop())
-    if notes:
-        message = (
-            f"{source}: the text below the table is left out, from line {notes[-1].number}: "
-            f"{brief(''.join(notes[-1].cells))}"
-        )
-        warnings.warn(message, DataWarning, stacklevel=3)
-    if not body:
-        raise InputError(f"has no rows below its header, {brief(header.cells)}")
-    return body
-
-
-def _is_note(line: Line) -> bool:
-    first = line.cells[0]
-    return not any(line.cells[1:]) and not first[0].isdigit() and not readings(first)
-
-
-def _columns(header: Line, body: list[Line], delimiter: str) -> dict[str, list[str]]:
-    width = len(header.cells)
-    if width * len(body) > limits.FILE_VALUES:
-        raise InputError(TOO_MANY_CELLS)
-    hint = "; with decimal commas, part the cells by semicolons" if delimiter == "," else ""
-    found = _first_few(
-        Problem(f"line {line.number}", f"has more cells than the header's {width}{hint}")
-        for line in body
-        if any(line.cells[width:])
-    )
-    columns: dict[str, list[str]] = {}
-    for index, name in enumerate(header.cells):
-        cells = [line.cells[index] if index < len(line.cells) else "" for line in body]
-        if name in columns:
-            found.append(Problem(f"line {header.number}", f"duplicate column {brief(name)}"))
-        elif name or any(cells):
-            columns[name or f"unnamed column {index + 1}"] = cells
-    if found:
-        raise InputError(_first_few(found))
-    return columns

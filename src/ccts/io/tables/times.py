@@ -144,6 +144,7 @@ def _time_of_day(clock: re.Match[str]) -> datetime.timedelta:
 @functools.lru_cache(maxsize=1024)
 def _midnight(text: str, order: str | None) -> datetime.datetime:
     text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b|[年月日]", " ", text)
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     parts = re.findall(r"\d+|[a-z]+|[^\s,./-]", text)
     if len(parts) != 3:
         raise ValueError
