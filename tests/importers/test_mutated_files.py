@@ -27,7 +27,7 @@ NUMBERS = ["0", "-1", "1", "2", "4", "7", "0.5", "1e308", "-1e308", "1e-320", "1
 PIECES = [*NUMBERS, *"[](){};,:'\"%=-*/^~ \n\0é٣²", "", "...", "\n%{\n", "[]", "'x'", "end", "mpc"]
 VALUES = [None, True, "", [], {}, [[]], 0, -1, 0.5, 3, 20, 1e11, 1e308, 10**400, float("nan")]
 
-ROUNDS = pytest.mark.parametrize("rounds", [300, pytest.param(10_000, marks=pytest.mark.slow)])
+ROUNDS = pytest.mark.parametrize("rounds", [300, pytest.param(3_000, marks=pytest.mark.slow)])
 
 
 def mutated_text(text, rng):

@@ -1,0 +1,202 @@
+"""Make a case from MATPOWER, pglib-uc or RTS-GMLC data, or give a case a wind history."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ccts.cli.table_options import add_table_options, table_options
+
+if TYPE_CHECKING:
+    from ccts.domain.case import Case
+    from ccts.domain.policy import ChanceConstraintPolicy
+
+_NORMAL = {
+    "std_fraction": "the wind's deviation over its forecast (default: 0.15)",
+    "hour_correlation": "of errors one hour apart (default: 0.9)",
+    "farm_correlation": "of two farms' errors (default: 0.5)",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    formats = parser.add_subparsers(title="formats", metavar="FORMAT", required=True)
+    for name, source, summary, add_own, read in (
+        ("matpower", "FILE.m", "a MATPOWER grid", _add_matpower, _matpower),
+        ("pglib-uc", "FILE.json", "a pglib-uc case", _add_pglib_uc, _pglib_uc),
+        ("rts-gmlc", "FOLDER", "one date of RTS-GMLC's RTS_Data", _add_rts_gmlc, _rts_gmlc),
+        (
+            "history",
+            "TABLE",
+            "past forecasts and actuals of a case's farms",
+            _add_history,
+            _history,
+        ),
+    ):
+        each = formats.add_parser(name, help=summary, description=f"Import {summary}.")
+        each.add_argument("source", metavar=source)
+        each.add_argument("--output", metavar="CASE", required=True, help="the case file to write")
+        each.set_defaults(read=read)
+        add_own(each)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ccts.io.documents import save
+    from ccts.reports.text import printable
+
+    case = args.read(args)
+    save(case, args.output)
+    summary = f"Wrote {args.output}: {_contents(case)}"
+    print(printable(summary, sys.stderr.encoding or "utf-8", multiline=True), file=sys.stderr)
+    return 0
+
+
+def _add_matpower(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--must-run", action="store_true", help="keep every unit on, as an optimal power flow does")
+    add("--load-profile", metavar="TABLE", help="per period: a factor, a total or each bus's load")
+    add("--units", metavar="TABLE", help="per unit: minimum times, ramps, initial state and more")
+    add("--wind", metavar="TABLE", help="per farm and period: name, bus, period, forecast_mw")
+    add("--period-hours", type=float, default=1.0, metavar="H", help="their length (default: 1)")
+    add(
+        "--segments",
+        type=int,
+        metavar="N",
+        help="straight pieces of a polynomial cost (default: 100 for one period, else 4)",
+    )
+    _add_wind_terms(parser, normal=True)
+    add_table_options(parser, times=False)
+
+
+def _matpower(args: argparse.Namespace) -> "Case":
+    from ccts.importers.matpower import import_matpower
+
+    tables = _given(args, "load_profile", "units", "wind")
+    _check_output(args, *tables.values())
+    return import_matpower(
+        args.source,
+        must_run=args.must_run,
+        period_hours=args.period_hours,
+        segments=args.segments,
+        table_options=table_options(args),
+        **tables,
+        **_normal_wind_terms(args),
+    )
+
+
+def _add_pglib_uc(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--wind",
+        action="append",
+        default=[],
+        metavar="NAMES",
+        help="renewables that are uncertain wind: names or patterns such as '*WIND*', with commas",
+    )
+    _add_wind_terms(parser, normal=True)
+
+
+def _pglib_uc(args: argparse.Namespace) -> "Case":
+    from ccts.importers.pglib_uc import import_pglib_uc
+
+    _check_output(args)
+    wind = [name.strip() for names in args.wind for name in names.split(",")]
+    return import_pglib_uc(args.source, wind=wind, **_normal_wind_terms(args))
+
+
+def _add_rts_gmlc(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--date", metavar="YYYY-MM-DD", required=True, help="the day to schedule")
+    _add_wind_terms(parser, normal=False)
+
+
+def _rts_gmlc(args: argparse.Namespace) -> "Case":
+    from ccts.importers.rts_gmlc import POLICY, import_rts_gmlc
+
+    _check_output(args, *Path(args.source).rglob("*.csv"))
+    return import_rts_gmlc(
+        args.source,
+        args.date,
+        policy=_policy(args, POLICY),
+        shortage_penalty_per_mwh=args.shortage_penalty,
+    )
+
+
+def _add_history(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--case", required=True, help="the case whose uncertainty it replaces")
+    add_table_options(parser)
+
+
+def _history(args: argparse.Namespace) -> "Case":
+    import attrs
+
+    from ccts.importers.history import load_history
+    from ccts.io.documents import load_case
+
+    _check_output(args, args.case)
+    case = load_case(args.case)
+    return attrs.evolve(case, uncertainty=load_history(args.source, case, table_options(args)))
+
+
+def _add_wind_terms(parser: argparse.ArgumentParser, *, normal: bool) -> None:
+    add = parser.add_argument_group("wind", "what the files do not say").add_argument
+    add("--policy", metavar="NAME", help="horizon, hourly, joint (the default) or a plug-in")
+    add("--utilization", type=float, metavar="SHARE", help="share of the wind to use")
+    add("--risk", type=float, metavar="SHARE", help="that it may fail with (default: 0.1)")
+    add("--shortage-penalty", type=float, metavar="PRICE", help="$/MWh (default: 100)")
+    for key, meaning in _NORMAL.items() if normal else ():
+        add("--" + key.replace("_", "-"), type=float, metavar="NUMBER", help=meaning)
+
+
+def _normal_wind_terms(args: argparse.Namespace) -> dict[str, Any]:
+    import attrs
+
+    from ccts.importers.wind_defaults import POLICY, UNCERTAINTY
+
+    changes = _given(args, *_NORMAL)
+    return {
+        "uncertainty": attrs.evolve(UNCERTAINTY, **changes) if changes else None,
+        "policy": _policy(args, POLICY),
+        "shortage_penalty_per_mwh": args.shortage_penalty,
+    }
+
+
+def _policy(
+    args: argparse.Namespace, default: "ChanceConstraintPolicy"
+) -> "ChanceConstraintPolicy | None":
+    from ccts.domain.policy import ChanceConstraintPolicy
+    from ccts.io.structure import structure
+    from ccts.io.unstructure import unstructure
+
+    changes = _given(args, "utilization", "risk") | ({"type": args.policy} if args.policy else {})
+    return structure(unstructure(default) | changes, ChanceConstraintPolicy) if changes else None
+
+
+def _given(args: argparse.Namespace, *keys: str) -> dict[str, Any]:
+    return {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
+
+
+def _check_output(args: argparse.Namespace, *other_inputs: str | Path) -> None:
+    from ccts.io.files import check_destination
+
+    check_destination(args.output, [args.source, *other_inputs])
+
+
+def _contents(case: "Case") -> str:
+    from ccts import plugins
+    from ccts.reports.text import counted, stated
+
+    grid = case.grid
+    counts = [
+        (case.periods, "period", ""),
+        (len(grid.buses), "bus", "buses"),
+        (len(grid.lines), "line", ""),
+        (len(grid.dc_links), "DC link", ""),
+        (len(grid.thermal_units), "thermal unit", ""),
+        (len(grid.renewable_units), "renewable unit", ""),
+        (len(grid.wind_farms), "wind farm", ""),
+    ]
+    text = ", ".join(counted(*each) for each in counts if each[0]) + "."
+    if (policy := case.policy) is None:
+        return text
+    return (
+        f"{text}\nPolicy: {plugins.name_of(policy)}, to use {stated(policy.utilization)} of the "
+        f"wind at a risk of {stated(policy.risk)}."
+    )
