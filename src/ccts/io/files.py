@@ -73,7 +73,7 @@ def read_text(path: PathLike) -> str:
 def check_destination(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
     """Refuse now a destination that would fail later, or that is one of the inputs."""
     target = Path(path)
-    with _writing(path):
+    with writing(path):
         if target.is_dir():
             raise InputError("is a folder, not a file", str(path))
         if target.exists():
@@ -90,7 +90,7 @@ def check_destination(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
 def write_file(path: PathLike, content: str | bytes) -> None:
     """Replace `path` in one step, so that no reader ever finds it half written."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
-    with _writing(path):
+    with writing(path):
         if _is_stream(Path(path)):
             Path(path).write_bytes(data)
             return
@@ -118,7 +118,8 @@ def _beside(target: Path) -> Path:
 
 
 @contextlib.contextmanager
-def _writing(path: PathLike) -> Iterator[None]:
+def writing(path: PathLike) -> Iterator[None]:
+    """Turns a failure to write into an error that names the file."""
     try:
         yield
     except FileNotFoundError as error:

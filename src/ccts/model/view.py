@@ -18,7 +18,7 @@ class ModelView:
     on: Mapping[str, Sequence[mip.Var]]
     start: Mapping[str, Sequence[mip.Var]]
     stop: Mapping[str, Sequence[mip.Var]]
-    output_mw: Mapping[str, Sequence[mip.Var]]
+    output_mw: Mapping[str, Sequence[mip.LinExpr]]
     committed_mw: Mapping[str, Sequence[mip.Var]]
 
 

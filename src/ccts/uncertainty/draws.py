@@ -53,7 +53,10 @@ def as_wind(case: Case, values: Array, source: object, count: int | None = None)
 def batches(case: Case, count: int, rng: np.random.Generator) -> Iterator[Array]:
     """`count` independent scenarios, a few at a time, so that memory stays flat."""
     distribution = distribution_of(case)
+    for size in batch_sizes(case, count):
+        yield as_wind(case, distribution.draw(case, size, rng), distribution, size)
+
+
+def batch_sizes(case: Case, count: int) -> Iterator[int]:
     size = max(100, _BATCH_VALUES // int(np.prod(case.wind_shape)))
-    for done in range(0, count, size):
-        wanted = min(size, count - done)
-        yield as_wind(case, distribution.draw(case, wanted, rng), distribution, wanted)
+    return (min(size, count - done) for done in range(0, count, size))

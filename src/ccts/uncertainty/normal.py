@@ -100,7 +100,8 @@ class NormalDistribution(WindDistribution):
 
     def _deviation(self, case: Case) -> Array:
         if self.covariance_mw2 is not None:
-            return np.sqrt(np.diag(self.covariance_mw2).clip(0)).reshape(case.wind_shape)
+            variance: Array = np.diag(self.covariance_mw2).clip(0)
+            return np.sqrt(variance).reshape(case.wind_shape)
         if isinstance(self.std_mw, dict):
             return case.table(self.std_mw[farm.name] for farm in case.grid.wind_farms)
         if self.std_mw is not None:

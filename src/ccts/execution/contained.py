@@ -1,0 +1,78 @@
+"""One job, kept within its time and retried when its solver fails."""
+
+import functools
+import math
+import time
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import attrs
+
+from ccts.errors import SolverError
+from ccts.execution.progress import OnProgress, Progress
+from ccts.execution.worker import Send, WorkerDiedError, new_worker
+from ccts.solving.control import Control
+
+T = TypeVar("T")
+
+
+def deadline_of(time_limit: float | None) -> float:
+    return math.inf if time_limit is None else time.time() + time_limit
+
+
+def fault_note(failed: Control, error: Exception, retry: Control) -> str:
+    return f"A solve on {failed} failed ({error}) and was retried on {retry}."
+
+
+@attrs.define
+class Contained(Generic[T]):
+    """Runs a job in this process, or in a child if it is isolated or has a deadline."""
+
+    solver: str
+    deadline: float = math.inf
+    progress: OnProgress | None = None
+    isolate: bool = False
+    notes: list[str] = attrs.field(factory=list)
+    _offered: T | None = None
+
+    def run(self, job: Callable[[Control], T]) -> T | None:
+        """The job's answer; if time runs out first, the last that it offered, or None."""
+        seconds = self.deadline - time.time()
+        # Solvers are told to stop early, which leaves time to dispatch and to judge the risk.
+        soft = self.deadline - min(0.05 * seconds, 10.0) if seconds < math.inf else math.inf
+        first = Control(self.solver, deadline=soft)
+        attempts = [first, *first.fallbacks()]
+        while True:
+            control = attempts.pop(0)
+            try:
+                return self._attempt(job, control, self.deadline + max(1.0, 0.05 * seconds))
+            except TimeoutError:
+                self.notes.append("The solver overran the time limit and was stopped.")
+                return self._offered
+            except (SolverError, WorkerDiedError) as error:
+                if not attempts:
+                    raise SolverError(" ".join([*self.notes, f"So did that: {error}."])) from error
+                self.notes.append(fault_note(control, error, attempts[0]))
+
+    def _attempt(self, job: Callable[[Control], T], control: Control, cutoff: float) -> T:
+        if not self.isolate and self.deadline == math.inf:
+            return job(attrs.evolve(control, say=lambda text: self._receive(Progress(text))))
+        worker = new_worker()
+        try:
+            answer: T = worker.call(
+                functools.partial(_in_child, job, control), self._receive, cutoff
+            )
+            return answer
+        finally:
+            worker.kill()
+
+    def _receive(self, message: Any) -> None:
+        if not isinstance(message, Progress):
+            self._offered = message
+        elif self.progress is not None:
+            self.progress(message)
+
+
+def _in_child(job: Callable[[Control], T], control: Control, send: Send) -> T:
+    offer = send if control.deadline < math.inf else None
+    return job(attrs.evolve(control, say=lambda text: send(Progress(text)), offer=offer))

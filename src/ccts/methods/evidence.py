@@ -1,0 +1,107 @@
+"""What fresh draws say about a schedule, and the result that carries it."""
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ccts.domain.case import Case
+from ccts.domain.distribution import Calibration
+from ccts.domain.fields import Array
+from ccts.methods import binomial
+from ccts.policies.rows import PolicyRows
+from ccts.results.result import Result, Risk, WindQuantiles
+from ccts.results.settings import Settings
+from ccts.solving.outcome import Outcome, committed_wind
+from ccts.uncertainty.draws import batches, distribution_of
+
+OUT_OF_TIME = "No schedule was found within the time limit."
+
+_PROBABILITIES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_MOST_DRAWS = 2_000_000
+_MOST_VALUES = 200_000_000
+
+
+def draws_for(case: Case, risk: float, events: int, effort: int = 1) -> int:
+    """Enough draws to measure `risk` to 1 part in √`events`, within what is affordable."""
+    affordable = max(20_000, min(_MOST_DRAWS, _MOST_VALUES // int(np.prod(case.wind_shape))))
+    wanted = events * (1 - risk) / risk if risk else affordable
+    return effort * round(min(affordable, max(20_000, wanted)))
+
+
+@attrs.frozen(eq=False)
+class Promise:
+    """A case's policy, and the risk under its distribution at which that counts as kept."""
+
+    case: Case
+    rows: PolicyRows
+    calibration: Calibration
+
+    @classmethod
+    def of(cls, case: Case) -> "Promise | None":
+        if case.uncertainty is None or (rows := PolicyRows.of(case)) is None:
+            return None
+        risk = rows.policy.risk
+        calibration = distribution_of(case).calibration(case) or Calibration(
+            risk=risk, basis="The draws are from the case's distribution, taken as the truth."
+        )
+        return cls(case, rows, attrs.evolve(calibration, risk=min(risk, calibration.risk)))
+
+    def broken(self, committed_mw: Array, draws: int, rng: np.random.Generator) -> NDArray[np.intp]:
+        """In how many independent draws each group fails."""
+        counts = np.zeros(len(self.rows.groups), dtype=int)
+        for wind in batches(self.case, draws, rng):
+            counts += np.count_nonzero(self.rows.broken(committed_mw, wind), axis=0)
+        return counts
+
+    def judge(
+        self,
+        committed_mw: Array,
+        draws: int,
+        rng: np.random.Generator,
+        confidence: float,
+        error: float,
+    ) -> Risk:
+        """`error`, at most 1 − `confidence`, is split evenly between the groups."""
+        worst = int(self.broken(committed_mw, draws, rng).max())
+        limit = binomial.upper_limit(worst, draws, error / len(self.rows.groups))
+        return Risk(
+            estimate=worst / draws,
+            upper_limit=limit,
+            confidence=confidence,
+            certified=limit <= self.calibration.risk,
+            draws=draws,
+            basis=self.calibration.basis,
+        )
+
+
+def result_of(case: Case, settings: Settings, outcome: Outcome, wind_mw: Array) -> Result:
+    """The outcome as a result, with utilization (section V) and quantiles over `wind_mw`."""
+    explanation = outcome.explanation
+    if outcome.status == "no-solution" and not explanation:
+        explanation = (OUT_OF_TIME,)
+    result = Result(
+        status=outcome.status,
+        objective=None if outcome.costs is None else outcome.costs.total,
+        bound=outcome.bound,
+        costs=outcome.costs,
+        schedule=outcome.schedule,
+        explanation=explanation,
+        case=case,
+        settings=settings,
+    )
+    if outcome.schedule is None or not case.grid.wind_farms:
+        return result
+    quantiles = np.quantile(wind_mw.sum(axis=1), _PROBABILITIES, axis=0).round(6)
+    return attrs.evolve(
+        result,
+        utilization=utilization(committed_wind(outcome.schedule, case.periods), wind_mw),
+        wind_quantiles=WindQuantiles(
+            probabilities=_PROBABILITIES, total_mw=tuple(map(tuple, quantiles.tolist()))
+        ),
+    )
+
+
+def utilization(committed_mw: Array, wind_mw: Array) -> float | None:
+    """Wind used over wind available; None if there is none."""
+    available = wind_mw.sum()
+    return float(np.minimum(wind_mw, committed_mw).sum() / available) if available else None

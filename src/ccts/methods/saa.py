@@ -1,0 +1,90 @@
+"""The published method: the optimum over one sample, whatever its true risk turns out to be."""
+
+import attrs
+import numpy as np
+
+from ccts import limits
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.errors import InputError
+from ccts.methods.evidence import Promise, draws_for, result_of
+from ccts.results.result import Result
+from ccts.results.settings import Settings
+from ccts.solving.control import Control
+from ccts.solving.outcome import Outcome, committed_wind
+from ccts.solving.problems import CommitmentProblem
+from ccts.uncertainty.draws import Stream, as_wind, distribution_of, generator
+from ccts.uncertainty.samplers import GivenScenarios, LatinHypercubeSampler, MonteCarloSampler
+from ccts.uncertainty.shortage import Shortage
+
+_SCENARIOS = 100
+_EVENTS = 5_000
+
+
+def with_defaults(case: Case, settings: Settings) -> Settings:
+    """The settings with a sampler and a sample size, where there is wind to sample."""
+    if not case.grid.wind_farms:
+        return settings
+    sampler, count = settings.sampler, settings.scenarios or _SCENARIOS
+    if isinstance(sampler, GivenScenarios):
+        count = len(sampler.wind_mw)
+    elif sampler is None:
+        stratifiable = distribution_of(case).dimension(case) is not None
+        sampler = LatinHypercubeSampler() if stratifiable else MonteCarloSampler()
+    if (size := count * int(np.prod(case.wind_shape))) > limits.SCENARIO_VALUES:
+        raise InputError(
+            f"scenarios: times farms and periods is {size:,}, past the limit of "
+            f"{limits.SCENARIO_VALUES:,}"
+        )
+    return attrs.evolve(settings, sampler=sampler, scenarios=count)
+
+
+def sample_of(case: Case, settings: Settings, rng: np.random.Generator) -> Array:
+    """For settings with their defaults. A case without wind has one empty scenario."""
+    if not case.grid.wind_farms or settings.sampler is None or settings.scenarios is None:
+        return np.zeros((1, *case.wind_shape))
+    wind = settings.sampler.sample(case, settings.scenarios, rng)
+    return as_wind(case, wind, settings.sampler, settings.scenarios)
+
+
+def problem_of(
+    case: Case, settings: Settings, shortage: Shortage, control: Control
+) -> CommitmentProblem:
+    return CommitmentProblem(
+        case=case,
+        shortage=shortage,
+        gap=settings.gap,
+        control=control,
+        extra_rows=settings.extra_rows,
+    )
+
+
+def solve_saa(case: Case, settings: Settings, control: Control) -> Result:
+    settings = with_defaults(case, settings)
+    wind = sample_of(case, settings, generator(settings.seed, Stream.SAMPLE))
+    promise = Promise.of(case)
+    problem = problem_of(case, settings, Shortage.of_sample(wind), control)
+    if (offer := control.offer) is not None:
+        problem = attrs.evolve(
+            problem, improved=lambda o: offer(judged(case, settings, o, wind, promise))
+        )
+    return judged(case, settings, problem.on_sample(wind, settings.formulation), wind, promise)
+
+
+def judged(
+    case: Case, settings: Settings, outcome: Outcome, wind_mw: Array, promise: Promise | None
+) -> Result:
+    """The result of a sampled problem, with its true risk measured on fresh draws."""
+    result = result_of(case, settings, outcome, wind_mw)
+    if case.grid.wind_farms:
+        result = attrs.evolve(result, scenarios_mw=wind_mw)
+    if outcome.schedule is None or promise is None:
+        return result
+    risk = promise.judge(
+        committed_wind(outcome.schedule, case.periods),
+        draws_for(case, max(promise.calibration.risk, 0.01), _EVENTS),
+        generator(settings.seed, Stream.RISK),
+        settings.confidence,
+        1 - settings.confidence,
+    )
+    return attrs.evolve(result, risk=risk)

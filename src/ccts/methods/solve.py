@@ -1,0 +1,69 @@
+"""`solve`: a case in, a checked result out."""
+
+import functools
+import time
+
+import attrs
+
+from ccts.domain.case import Case
+from ccts.execution.contained import Contained, deadline_of
+from ccts.execution.progress import OnProgress
+from ccts.methods.advice import nearest_promises
+from ccts.methods.certified import Certification, Certifier
+from ccts.methods.evidence import OUT_OF_TIME
+from ccts.methods.saa import solve_saa
+from ccts.results.result import Result
+from ccts.results.settings import Settings
+from ccts.solving.control import Control
+
+
+def solve(
+    case: Case,
+    settings: Settings | None = None,
+    *,
+    progress: OnProgress | None = None,
+    isolate: bool = False,
+) -> Result:
+    """The cheapest schedule found that keeps the case's promise, checked, with its evidence.
+
+    An infeasible case is a result too, with an `explanation`. With `isolate`, or a time limit,
+    the solver runs in a child process: a crash is then retried, and Ctrl-C acts at once.
+    """
+    began = time.perf_counter()
+    settings = settings or Settings()
+    deadline = deadline_of(settings.time_limit)
+    contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
+    result = contained.run(functools.partial(solve_here, case, settings))
+    result = result or out_of_time(case, settings)
+    notes = (*result.notes, *contained.notes)
+    return attrs.evolve(result, notes=notes, seconds=time.perf_counter() - began)
+
+
+def solve_here(case: Case, settings: Settings, control: Control) -> Result:
+    """One attempt in this process, for a task that is retried by whatever runs it."""
+    began = time.perf_counter()
+    if settings.method == "saa":
+        result = solve_saa(case, settings, control)
+    else:
+        if (offer := control.offer) is not None:
+            control = attrs.evolve(control, offer=lambda found: offer(found.result))
+        result = certify(case, settings, 1 - settings.confidence, 1, control).result
+    return attrs.evolve(result, seconds=time.perf_counter() - began)
+
+
+def certify(
+    case: Case, settings: Settings, error: float, effort: int, control: Control
+) -> Certification:
+    """A certified schedule, or why there is none and what can be certified instead."""
+    certifier = Certifier(case=case, settings=settings, control=control, error=error, effort=effort)
+    found = certifier.run()
+    if found.result.schedule is not None or not control.seconds():
+        return found
+    if control.offer is not None:
+        control.offer(found)
+    explanation = (*found.result.explanation, *nearest_promises(certifier))
+    return attrs.evolve(found, result=attrs.evolve(found.result, explanation=explanation))
+
+
+def out_of_time(case: Case, settings: Settings) -> Result:
+    return Result(status="no-solution", explanation=(OUT_OF_TIME,), case=case, settings=settings)

@@ -1,0 +1,45 @@
+"""The chance constraint, (17): a level for each row of the policy, which the wind must reach."""
+
+import numpy as np
+
+from ccts.domain.fields import Array
+from ccts.model.formulations import FormulationStrategy
+from ccts.model.program import Program
+from ccts.model.slack import Slacks
+from ccts.model.terms import Index, Term
+from ccts.policies.rows import PolicyRows
+
+
+class Chance:
+    """Whatever enforces the policy acts on `levels` alone, and so serves every policy."""
+
+    def __init__(
+        self, program: Program, rows: PolicyRows, committed: Index, most_mw: Array, slacks: Slacks
+    ) -> None:
+        self._program = program
+        self.rows = rows
+        count = len(rows.names)
+        self._least = (rows.weights.clip(max=0) * most_mw).sum(axis=(1, 2))
+        self.levels = program.add_columns("level", (count,), lower=self._least)
+        totals = Term(rows.weights, committed, np.arange(count).reshape(-1, 1, 1))
+        terms = [totals, Term(-1, self.levels), Term(1, slacks.of("policy", (count,)))]
+        self._links = program.add_rows("policy", terms, ">", 0)
+
+    def require(self, levels_mw: Array) -> Array:
+        """Ask for at least these levels, in place of any before. Returns them, made finite."""
+        lower = np.maximum(levels_mw, self._least)
+        self._program.set_bounds(self.levels, lower, np.full(len(lower), np.inf))
+        return np.asarray(lower)
+
+    def formulate(self, strategy: FormulationStrategy, required: Array, allowed: int) -> None:
+        """Let at most `allowed` of a sample's scenarios break each group."""
+        if allowed >= len(required):
+            return
+        with self._program.lent() as model:
+            for group in self.rows.groups:
+                totals = [model.vars[j] for j in self.levels[group].tolist()]
+                strategy.formulate(model, totals, required[:, group], allowed)
+
+    def prices(self, duals: Array) -> Array:
+        """What the policy costs per MW at each farm in each period."""
+        return np.tensordot(duals[self._links], self.rows.weights, axes=1)

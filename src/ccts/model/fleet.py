@@ -1,0 +1,68 @@
+"""The thermal units' parameters as arrays, in periods and in MW above minimum output."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.domain.units import InitialState, ThermalUnit
+
+ROUNDING_HOURS = 1e-9
+
+
+class Fleet:
+    """Each array is (units, 1), to broadcast over periods."""
+
+    def __init__(self, case: Case) -> None:
+        self.units = case.grid.thermal_units
+        self.period_hours = hours = case.period_hours
+        self.shape = len(self.units), case.periods
+        self.first_period = np.arange(case.periods) == 0
+
+        self.min_mw = self.column(lambda unit: unit.min_mw)
+        self.span_mw = self.column(lambda unit: unit.max_mw) - self.min_mw
+        self.ramp_up_mw = self._capped(hours * self.column(lambda u: u.ramp_up_mw_per_hour))
+        self.ramp_down_mw = self._capped(hours * self.column(lambda u: u.ramp_down_mw_per_hour))
+        self.startup_mw = self._above_minimum(lambda unit: unit.startup_limit_mw)
+        self.shutdown_mw = self._above_minimum(lambda unit: unit.shutdown_limit_mw)
+
+        self.has_initial = self.column(lambda unit: unit.initial is not None) > 0
+        self.initially_on = self.column(lambda unit: _initial(unit).on) > 0
+        self.initial_hours = self.column(lambda unit: _initial(unit).hours, math.inf)
+        output = self.column(lambda unit: _initial(unit).output_mw, math.nan)
+        self.initial_mw = np.where(self.initially_on, self._capped(output - self.min_mw), 0)
+        """NaN where the unit was on at an unknown output."""
+
+        up = self.column(lambda unit: unit.min_up_hours, hours)
+        down = self.column(lambda unit: unit.min_down_hours, hours)
+        self.up_periods = self._periods(up).clip(1)
+        self.down_periods = self._periods(down).clip(1)
+        self.owed_periods = self._periods(
+            np.where(self.initially_on, up, down) - self.initial_hours
+        )
+        self.must_run = self.column(lambda unit: unit.must_run) > 0
+
+    def column(
+        self, read: Callable[[ThermalUnit], float | None], absent: float = math.inf
+    ) -> Array:
+        values = (read(unit) for unit in self.units)
+        return np.array([absent if v is None else v for v in values], dtype=float).reshape(-1, 1)
+
+    def _capped(self, mw: Array) -> Array:
+        return mw.clip(0, self.span_mw)
+
+    def _above_minimum(self, read: Callable[[ThermalUnit], float | None]) -> Array:
+        return self._capped(self.column(read, -math.inf) - self.min_mw)
+
+    def _periods(self, hours: Array) -> Array:
+        whole = np.ceil((hours - ROUNDING_HOURS) / self.period_hours)
+        return np.asarray(whole.clip(0, self.shape[1] + 1))
+
+
+def _initial(unit: ThermalUnit) -> InitialState:
+    return unit.initial or _LONG_OFF
+
+
+_LONG_OFF = InitialState(on=False)

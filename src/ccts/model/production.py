@@ -1,0 +1,98 @@
+"""Output and its cost: (5) and F_c, with pieces scaled by the on variable."""
+
+import numpy as np
+
+from ccts.domain.fields import Array
+from ccts.model.commitment import Commitment
+from ccts.model.fleet import Fleet
+from ccts.model.program import Program
+from ccts.model.terms import Index, Term, by_owner, lagged
+
+_ROUNDING = 1e-9  # A concave kink worth less than this share of the curve is left unguarded.
+
+
+class Curves:
+    """The straight pieces of all cost curves, unit after unit."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        corners = [unit.cost.breakpoints(unit.min_mw, unit.max_mw) for unit in fleet.units]
+        self.minimum_cost = np.array([cost[0] for _, cost in corners]).reshape(-1, 1)
+        self.owner = np.repeat(np.arange(len(corners)), [len(mw) - 1 for mw, _ in corners])
+        self.top_mw = _stacked([mw[1:] - mw[0] for mw, _ in corners])
+        self.width_mw = _stacked([np.diff(mw) for mw, _ in corners])
+        self.slope = _stacked([np.diff(cost) for _, cost in corners]) / self.width_mw
+        self._size = np.array([np.abs(cost).max() for _, cost in corners])
+
+    def concave_kinks(self) -> Index:
+        """The pieces after which the next one is cheaper."""
+        saving = (
+            -np.diff(self.slope[:, 0]) * np.minimum(self.width_mw[:-1], self.width_mw[1:])[:, 0]
+        )
+        same_unit = np.diff(self.owner) == 0
+        return np.flatnonzero(same_unit & (saving > _ROUNDING * self._size[self.owner[:-1]]))
+
+
+def add_production(program: Program, fleet: Fleet, curves: Curves, commitment: Commitment) -> Index:
+    """Output above minimum, as (units, periods)."""
+    owner, periods = curves.owner, fleet.shape[1]
+    above = program.add_columns("above_min", fleet.shape, upper=fleet.span_mw)
+    cost = curves.slope * fleet.period_hours
+    piece = program.add_columns("piece", (len(owner), periods), upper=curves.width_mw, cost=cost)
+    program.add_rows("pieces", [Term(-1, above), Term(1, piece, by_owner(owner, periods))], "=", 0)
+    add_switching_caps(
+        program,
+        "piece_cap",
+        [Term(1, piece)],
+        Commitment(*(binaries[owner] for binaries in commitment)),
+        cap=curves.width_mw,
+        start_loss=(curves.top_mw - fleet.startup_mw[owner]).clip(0, curves.width_mw),
+        stop_loss=(curves.top_mw - fleet.shutdown_mw[owner]).clip(0, curves.width_mw),
+        brief=fleet.up_periods[owner] == 1,
+    )
+    _add_filling_order(program, fleet, curves, piece)
+    return above
+
+
+def add_switching_caps(
+    program: Program,
+    name: str,
+    terms: list[Term],
+    commitment: Commitment,
+    *,
+    cap: Array,
+    start_loss: Array,
+    stop_loss: Array,
+    brief: Array,
+    where: Array | bool = True,
+) -> None:
+    """Hold `terms` to `cap` while on, less a loss in the first and in the last period on.
+
+    A `brief` unit's first period may be its last, so the two losses must not add up.
+    """
+    on, start, stop = commitment
+    shared = brief * np.minimum(start_loss, stop_loss)
+    for suffix, at_start, at_stop, needed in (
+        ("", start_loss, stop_loss - shared, True),
+        ("_at_stop", start_loss - shared, stop_loss, shared > 0),
+    ):
+        limit = [Term(-cap, on), Term(at_start, start), Term(at_stop, lagged(stop, -1))]
+        program.add_rows(name + suffix, terms + limit, "<", 0, np.logical_and(where, needed))
+
+
+def _add_filling_order(program: Program, fleet: Fleet, curves: Curves, piece: Index) -> None:
+    """A binary at each concave kink: what lies past it is used only once the rest is full."""
+    for kink in curves.concave_kinks():
+        unit = curves.owner[kink]
+        own = np.flatnonzero(curves.owner == unit)
+        past = program.add_columns(f"past_kink_{kink + 1}", fleet.shape[1:], upper=1, integer=True)
+        filled = curves.top_mw[kink]
+        before = [Term(1, piece[k]) for k in own[own <= kink]]
+        after = [Term(1, piece[k]) for k in own[own > kink]]
+        program.add_rows(f"full_{kink + 1}", [*before, Term(-filled, past)], ">", 0)
+        program.add_rows(
+            f"held_{kink + 1}", [*after, Term(filled - fleet.span_mw[unit], past)], "<", 0
+        )
+
+
+def _stacked(parts: list[Array]) -> Array:
+    return np.concatenate([[], *parts]).reshape(-1, 1)

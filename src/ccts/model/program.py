@@ -1,0 +1,209 @@
+"""A Python-MIP model that is built and read in whole arrays.
+
+With backend.py, this is the only code that talks to a solver, and it owns Python-MIP's traps.
+"""
+
+import contextlib
+import ctypes
+import math
+import os
+import threading
+from collections.abc import Iterator
+from typing import Literal, TypeAlias
+
+import attrs
+import mip
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from ccts.domain.fields import Array
+from ccts.errors import SolverError
+from ccts.model.terms import ABSENT, Index, Term, assemble
+
+Sense: TypeAlias = Literal["<", ">", "="]
+Stop: TypeAlias = Literal["optimal", "limit", "infeasible"]
+
+_NO_LIMIT_SECONDS = 1e9  # Limits persist between solves, so "none" has to be said each time.
+
+
+@attrs.frozen(eq=False)
+class Answer:
+    """What one call to the solver gave."""
+
+    stop: Stop
+    values: Array = attrs.field(factory=lambda: np.zeros(0))
+    objective: float = math.inf
+    bound: float = -math.inf
+    duals: Array = attrs.field(factory=lambda: np.zeros(0))
+
+    @property
+    def found(self) -> bool:
+        return self.values.size > 0
+
+
+class Program:
+    """Minimises. Columns and rows are known by their indices, in arrays of any shape."""
+
+    def __init__(self, model: mip.Model, *, careful: bool = False, named: bool = False) -> None:
+        self._model = model
+        self._careful = careful
+        self._named = named
+        self.integer: NDArray[np.bool_] = np.zeros(0, dtype=bool)
+        self.add_columns("nothing", (), upper=0)  # Python-MIP will not solve without a column.
+
+    def add_columns(
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        cost: ArrayLike = 0.0,
+        integer: bool = False,
+    ) -> Index:
+        first, count = len(self.integer), math.prod(shape)
+        flat = [np.broadcast_to(a, shape).astype(float).ravel() for a in (lower, upper, cost)]
+        if count:
+            self._load_columns(self._names(name, np.ones(shape, dtype=bool)), flat, integer)
+        self.integer = np.append(self.integer, np.full(count, integer))
+        return np.arange(first, first + count).reshape(shape)
+
+    def add_rows(
+        self, name: str, terms: list[Term], sense: Sense, right: ArrayLike, where: ArrayLike = True
+    ) -> Index:
+        """A block of rows, shaped like `right` and the plain terms. Absent outside `where`."""
+        matrix, kept = assemble(terms, np.shape(right), where, len(self.integer))
+        sides = np.broadcast_to(right, kept.shape)[kept].astype(float)
+        if not (np.isfinite(sides).all() and np.isfinite(matrix.data).all()):
+            raise SolverError(f"the {name} rows hold a number that is not finite")
+        rows = np.full(kept.shape, ABSENT)
+        rows[kept] = self.row_count + np.arange(len(sides))
+        if len(sides):
+            self._load_rows(self._names(name, kept), matrix, sense, sides)
+        return rows
+
+    @property
+    def row_count(self) -> int:
+        return int(self._model.solver.num_rows())
+
+    @contextlib.contextmanager
+    def lent(self) -> Iterator[mip.Model]:
+        """The model itself, for code that adds to it with Python-MIP's own interface."""
+        yield self._model
+        added = (
+            self._model.vars[j] for j in range(len(self.integer), self._model.solver.num_cols())
+        )
+        integer = np.array([var.var_type != mip.CONTINUOUS for var in added], dtype=bool)
+        self.integer = np.append(self.integer, integer)
+
+    def bounds(self, columns: Index) -> tuple[Array, Array]:
+        variables = [self._model.vars[j] for j in columns.tolist()]
+        return np.array([v.lb for v in variables]), np.array([v.ub for v in variables])
+
+    def set_bounds(self, columns: Index, lower: Array, upper: Array) -> None:
+        for j, low, high in zip(columns.tolist(), lower.tolist(), upper.tolist(), strict=True):
+            variable = self._model.vars[j]
+            variable.lb, variable.ub = low, high
+
+    @contextlib.contextmanager
+    def fixed(self, columns: Index, values: Array) -> Iterator[None]:
+        before = self.bounds(columns)
+        self.set_bounds(columns, values, values)
+        try:
+            yield
+        finally:
+            self.set_bounds(columns, *before)
+
+    def relax(self, seconds: float) -> Answer:
+        """Solve the linear relaxation, from the last basis."""
+        with silenced():
+            stop = _stop(self._run_linear(min(seconds, _NO_LIMIT_SECONDS)))
+        if stop != "optimal":  # HiGHS would still show the previous solve's values.
+            return Answer(stop)
+        objective = float(self._model.objective_value)  # HiGHS's own bound is 0 for an LP.
+        return Answer(stop, self._values(), objective, objective, self._duals())
+
+    def branch(
+        self, seconds: float, gap: float, *, start: Array | None = None, target: float = -math.inf
+    ) -> Answer:
+        """Solve with integers, to `gap`. A solver may stop early once it reaches `target`."""
+        if not self.integer.any():
+            return self.relax(seconds)
+        self._model.max_mip_gap = gap
+        with silenced():
+            status = self._run_integer(
+                min(seconds, _NO_LIMIT_SECONDS), None if self._careful else start, target
+            )
+        if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
+            return Answer(_stop(status))  # Without a solution, both solvers' bounds are noise.
+        objective = float(self._model.objective_value)
+        bound = min(objective, float(self._model.objective_bound))
+        return Answer(_stop(status), self._values(), objective, bound)
+
+    def _names(self, name: str, kept: NDArray[np.bool_]) -> list[str] | None:
+        if not self._named:
+            return None
+        return ["_".join([name, *map(str, place)]) for place in np.argwhere(kept) + 1]
+
+    def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
+        kind = mip.INTEGER if integer else mip.CONTINUOUS
+        for j, (lower, upper, cost) in enumerate(np.transpose(flat).tolist()):
+            self._model.add_var(names[j] if names else "", lower, upper, cost, kind)
+
+    def _load_rows(
+        self, names: list[str] | None, matrix: sparse.csr_array, sense: Sense, sides: Array
+    ) -> None:
+        variables = self._model.vars
+        used = [variables[j] for j in matrix.indices.tolist()]
+        values, ends = matrix.data.tolist(), matrix.indptr.tolist()
+        for i, side in enumerate(sides.tolist()):
+            row = dict(zip(used[ends[i] : ends[i + 1]], values[ends[i] : ends[i + 1]], strict=True))
+            expression = mip.LinExpr(const=-side, sense=sense, expr=row)
+            self._model.add_constr(expression, names[i] if names else "")
+
+    def _run_linear(self, seconds: float) -> mip.OptimizationStatus:
+        return self._model.optimize(max_seconds=seconds, relax=True)
+
+    def _run_integer(
+        self, seconds: float, start: Array | None, target: float
+    ) -> mip.OptimizationStatus:
+        # No start is passed: CBC matches starts by name and is reported to crash on them.
+        if self._careful:
+            self._model.preprocess = 0
+        return self._model.optimize(max_seconds=seconds)
+
+    def _values(self) -> Array:
+        return np.array([variable.x for variable in self._model.vars], dtype=float)
+
+    def _duals(self) -> Array:
+        return np.array([row.pi for row in self._model.constrs], dtype=float)
+
+
+def _stop(status: mip.OptimizationStatus) -> Stop:
+    match status.name:
+        case "OPTIMAL":
+            return "optimal"
+        case "FEASIBLE" | "NO_SOLUTION_FOUND" | "TRUNCATED":
+            return "limit"
+        # Costs are bounded below, so "unbounded" is HiGHS's word for "unbounded or infeasible".
+        case "INFEASIBLE" | "INT_INFEASIBLE" | "INF_OR_UNBD" | "UNBOUNDED":
+            return "infeasible"
+    raise SolverError(f"the solver stopped with the status {status.name}")
+
+
+_one_at_a_time = threading.RLock()
+
+
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """Keep native code off standard output: CBC prints whatever `verbose` says."""
+    with _one_at_a_time, open(os.devnull, "wb") as null:  # noqa: PTH123
+        kept = os.dup(1)
+        os.dup2(null.fileno(), 1)
+        try:
+            yield
+        finally:
+            ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+            os.dup2(kept, 1)
+            os.close(kept)

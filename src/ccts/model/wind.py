@@ -1,0 +1,60 @@
+"""Committed wind and its expected shortage cost: (18), by tangents added as they are needed."""
+
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.model.program import Program
+from ccts.model.terms import Term
+from ccts.uncertainty.shortage import Shortage
+
+_FIRST_TANGENTS = 8
+_NEARBY = np.array([0.004, 0.012, 0.03, 0.07, 0.15])  # As shares of the wind's range.
+
+
+class Wind:
+    """Tangents never overstate a convex cost, so every bound of the model is a true one."""
+
+    def __init__(self, program: Program, case: Case, shortage: Shortage) -> None:
+        self._program = program
+        self.shortage = shortage
+        self.penalty = case.table([case.shortage_penalty_per_mwh or 0.0]) * case.period_hours
+        self.committed = program.add_columns("committed", case.wind_shape, upper=case.capacity_mw)
+        self._short = program.add_columns("shortage", case.wind_shape, cost=self.penalty)
+        self._slopes = np.zeros((1, *case.wind_shape))
+        self._add_tangents(self.shortage.quantiles(_FIRST_TANGENTS))
+
+    def add_every_tangent(self) -> None:
+        self._add_tangents(self.shortage.sorted_mw)
+
+    def understated(self, values: Array) -> Array:
+        """By how many $ a solution understates each farm's and period's shortage cost."""
+        expected = self.shortage.tangent(values[self.committed])[0]
+        return self.penalty * (expected - values[self._short])
+
+    def tighten(self, values: Array, tolerance: float) -> int:
+        """Add tangents unless the cost is right to within `tolerance` $. Returns how many."""
+        missing = self.understated(values)
+        if missing.sum() <= tolerance:
+            return 0
+        return self._add_tangents(values[self.committed][None], missing > tolerance / missing.size)
+
+    def surround(self, values: Array) -> None:
+        """Add tangents around a solution, where its neighbours will need them."""
+        width = self.shortage.sorted_mw[-1] - self.shortage.sorted_mw[0]
+        offsets = np.multiply.outer(np.concatenate([_NEARBY, -_NEARBY]), width)
+        self._add_tangents((values[self.committed] + offsets).clip(0))
+
+    def _add_tangents(self, points_mw: Array, where: Array | bool = True) -> int:
+        value, slope = np.stack([self.shortage.tangent(point) for point in points_mw], axis=1)
+        # A convex function has one tangent per slope, so a slope seen before adds nothing.
+        every = np.concatenate([self._slopes, np.where(where, slope, 0)])
+        order = np.argsort(every, axis=0, kind="stable")
+        fresh = np.empty(every.shape, dtype=bool)
+        steps = np.diff(np.take_along_axis(every, order, axis=0), axis=0, prepend=-1)
+        np.put_along_axis(fresh, order, steps > 1e-10, axis=0)
+        new = fresh[len(self._slopes) :] & (slope > 1e-8) & where
+        self._slopes = every
+        terms = [Term(1, self._short), Term(-slope, self.committed)]
+        self._program.add_rows(f"tangent{len(every)}", terms, ">", value - slope * points_mw, new)
+        return int(new.sum())

@@ -1,0 +1,137 @@
+"""Why a case is infeasible, in the user's terms, from solves in which rows may be broken."""
+
+import time
+from collections.abc import Callable, Iterator
+
+import attrs
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.errors import SolverError
+from ccts.model.builder import CommitmentModel
+from ccts.model.fleet import Fleet
+from ccts.model.slack import Family
+from ccts.model.view import ExtraRows
+from ccts.solving.control import Control
+from ccts.solving.search import Search
+from ccts.uncertainty.shortage import Shortage
+
+# Blame goes to the first of these that is enough: a choice of the user's before physics.
+_SUSPECTS: tuple[tuple[Family, ...], ...] = (
+    ("policy",),
+    ("reserve",),
+    ("line",),
+    ("unserved", "surplus"),
+)
+_SHOWN = 8
+_NOISE_MW = 1e-7
+_SECONDS = 60.0
+
+
+def unit_conflicts(case: Case) -> tuple[str, ...]:
+    """What no solver is needed for, and what would give it contradictory bounds."""
+    fleet = Fleet(case)
+    stuck = fleet.must_run & ~fleet.initially_on & (fleet.owed_periods > 0)
+    return tuple(
+        f"Unit {fleet.units[g].name} must run, but its min_down_hours keep it off until period "
+        f"{fleet.owed_periods[g, 0] + 1:.0f}."
+        for g in np.flatnonzero(stuck)
+    )
+
+
+def explain(
+    case: Case,
+    require: Callable[[CommitmentModel], None],
+    extra_rows: ExtraRows | None,
+    control: Control,
+) -> tuple[str, ...]:
+    """`require` puts the policy's demands on a model, as they were on the infeasible one."""
+    control.say("Finding out why it is infeasible")
+    control = attrs.evolve(control, deadline=min(control.deadline, time.time() + _SECONDS))
+    free_wind = Shortage.of_sample(case.capacity_mw.clip(max=1e9) * np.ones((1, *case.wind_shape)))
+    unpriced = attrs.evolve(case, shortage_penalty_per_mwh=0.0)
+    prices: dict[Family, float] = {}
+    for suspects in _SUSPECTS:
+        prices = dict.fromkeys(prices, 1e-3) | dict.fromkeys(suspects, 1.0)
+        model = CommitmentModel(control.open(), unpriced, free_wind, extra_rows, prices)
+        if not any(model.slacks.columns.get(family, np.zeros(0)).size for family in suspects):
+            continue
+        require(model)
+        search = Search(model, 0.01, attrs.evolve(control, say=lambda _: None))
+        status = search.run()
+        if search.best is not None:
+            return _findings(model, search.best.values, suspects)
+        if status != "infeasible":
+            return ("No schedule exists. There was no time left to find out why.",)
+    if extra_rows is None:
+        raise SolverError("the solver called a problem infeasible in which everything may give")
+    return ("The extra rows contradict each other or the units' own limits.",)
+
+
+def _findings(
+    model: CommitmentModel, values: Array, suspects: tuple[Family, ...]
+) -> tuple[str, ...]:
+    families = sorted(model.slacks.columns, key=lambda family: family not in suspects)
+    lines = []
+    for family in families:
+        slack = values[model.slacks.columns[family]]
+        places = np.argwhere(slack > _NOISE_MW)
+        worst = np.sort(np.argsort(-slack[tuple(places.T)], kind="stable")[:_SHOWN])
+        lines += [
+            _sentence(model, values, family, *places[i], mw=slack[tuple(places[i])]) for i in worst
+        ]
+        if len(places) > _SHOWN:
+            lines.append(f"There are {len(places) - _SHOWN:,} more like these, all smaller.")
+        if len(places) and family == "policy":
+            lines.append("Lower the policy's utilization, or raise its risk.")
+    if not lines:
+        raise SolverError("the solver called a problem infeasible that has a schedule")
+    return tuple(lines)
+
+
+def _sentence(model: CommitmentModel, values: Array, family: Family, *place: int, mw: float) -> str:
+    case, index, period = model.case, place[0], f"In period {place[-1] + 1}"
+    if family == "policy":
+        assert model.chance is not None
+        rows, asked = model.chance.rows, values[model.chance.levels[index]]
+        return (
+            f"The policy's utilization of {rows.policy.utilization:g} asks for {_mw(asked)} of "
+            f"wind for {rows.names[index]}: {_mw(mw)} more than the system can take."
+        )
+    if family == "reserve":
+        return f"{period}, the units fall {_mw(mw)} short of the reserve."
+    if family == "line":
+        line = case.grid.lines[index]
+        limit = _mw(line.limit_mw or 0)
+        return (
+            f"{period}, line {line.name} would have to carry {_mw(mw)} over its limit of {limit}."
+        )
+    network = model.balance.network
+    bus = case.grid.buses[int(np.argmax(network.island == index))].name
+    where = f"{period}, on the island of bus {bus}" if network.island_count > 1 else period
+    held = "; ".join(_held_units(model, values, index, place[-1], up=family == "unserved"))
+    fault = "of load cannot be served" if family == "unserved" else "more is made than can be used"
+    return f"{where}, {_mw(mw)} {fault}{f' ({held})' if held else ''}."
+
+
+def _held_units(
+    model: CommitmentModel, values: Array, island: int, period: int, *, up: bool
+) -> Iterator[str]:
+    """The units that would help most if their time, ramp or start limits let them."""
+    network, fleet = model.balance.network, model.fleet
+    output = model.output_mw(values)[:, period]
+    room = (fleet.min_mw + fleet.span_mw)[:, 0] - output if up else output
+    room = room * [network.island[network.bus_index[u.bus]] == island for u in fleet.units]
+    for g in np.argsort(-room, kind="stable")[:3]:
+        if room[g] > 1e-6:
+            side = "rise above" if up else "fall below"
+            yield f"unit {fleet.units[g].name} cannot {side} {_mw(output[g])}"
+
+
+def _mw(value: float) -> str:
+    return (
+        f"{value:,.2f}".rstrip("0").rstrip(".") + " MW"
+        if abs(value) >= 0.01
+        else f"{abs(value):.2g} MW"
+    )

@@ -1,0 +1,151 @@
+"""The solve loop: relax, round, and branch only if the gap is still open.
+
+Line limits and shortage tangents are added when a solution breaks them. A model that lacks some
+is a relaxation, so its bounds hold; an incumbent is only ever a dispatch that breaks none.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from ccts.domain.fields import Array
+from ccts.errors import SolverError
+from ccts.model.builder import CommitmentModel
+from ccts.model.program import Answer, Stop
+from ccts.solving.control import Control
+from ccts.solving.neighbourhoods import neighbourhoods
+
+Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
+
+_NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
+
+
+class Search:
+    """Holds the best dispatch found, and the best bound proven, for one model."""
+
+    def __init__(
+        self,
+        model: CommitmentModel,
+        gap: float,
+        control: Control,
+        improved: Callable[["Search"], None] | None = None,
+    ) -> None:
+        self.model, self.gap, self.control = model, gap, control
+        self._program, self._improved = model.program, improved
+        self.best: Answer | None = None
+        self.bound = -math.inf
+
+    @property
+    def closed(self) -> bool:
+        if self.best is None:
+            return False
+        cost = self.best.objective
+        return cost - self.bound <= (self.gap + 1e-9) * abs(cost) + 1e-7
+
+    def run(self) -> Status:
+        self.control.say("Solving the relaxation")
+        relaxed = self.relax()
+        if not relaxed.found:
+            return self.status(relaxed.stop)
+        self.prove(relaxed.bound)
+        if not self.closed:
+            self.control.say("Rounding the relaxation")
+            self.round(relaxed)
+        while not self.closed and self.control.seconds():
+            self.control.say(self._standing())
+            rows = self._program.row_count
+            answer = self._branch(self._solver_gap)
+            if not answer.found:
+                return self.status(answer.stop)
+            self.prove(answer.bound)
+            self.consider(answer.values)
+            if answer.stop == "optimal" and self._program.row_count == rows:
+                if self.best is None:
+                    raise SolverError("the solver's optimal commitment cannot be dispatched")
+                return "optimal"  # Nothing was missing from the model, so the solver's word holds.
+        return self.status()
+
+    def relax(self, precision: float | None = None, seconds: float | None = None) -> Answer:
+        """The linear optimum with every line respected. Its objective is the exact cost."""
+        precision = self.gap / 30 if precision is None else precision
+        while True:
+            answer = self._program.relax(self.control.seconds() if seconds is None else seconds)
+            if not answer.found:
+                return answer
+            tolerance = max(precision, 1e-10) * abs(answer.objective) + 1e-8
+            added = self.model.balance.tighten(answer.values)
+            if not added + self.model.wind.tighten(answer.values, tolerance):
+                missing = float(self.model.wind.understated(answer.values).sum())
+                return attrs.evolve(answer, objective=answer.objective + missing)
+
+    def round(self, relaxed: Answer, *, first_only: bool = False) -> None:
+        """Fix most of a relaxation's integers and solve for the rest, in widening circles."""
+        integers = np.flatnonzero(self._program.integer)
+        if np.allclose(
+            relaxed.values[integers], relaxed.values[integers].round(), rtol=0, atol=1e-6
+        ):
+            self.consider(relaxed.values)
+            return
+        self.model.wind.surround(relaxed.values)
+        self.model.balance.surround(relaxed.values, _NEAR_LIMIT)
+        for columns, values in neighbourhoods(self.model, relaxed, self):
+            with self._program.fixed(columns, values):
+                answer = self._branch(self.gap / 4)
+            if answer.found:
+                self.consider(answer.values)
+            if self.closed or not self.control.seconds() or (first_only and self.best):
+                return
+
+    def consider(self, values: Array) -> None:
+        """Dispatch the integers of `values`, and keep the result if it is the best so far."""
+        integers = np.flatnonzero(self._program.integer)
+        with self._program.fixed(integers, values[integers].round()):
+            # Time running out must not cost a commitment that has already been found.
+            dispatch = self.relax(min(self.gap / 100, 1e-7), math.inf)
+        if not dispatch.found:
+            self.model.balance.tighten(values)
+        else:
+            self.keep(dispatch)
+
+    def keep(self, dispatch: Answer) -> None:
+        if self.best is None or dispatch.objective < self.best.objective:
+            self.best = dispatch
+            if self._improved is not None and not self.closed:
+                self._improved(self)
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    @property
+    def _solver_gap(self) -> float:
+        """Tangents understate the cost a little, so the solver must do a little better."""
+        return self.gap * (0.95 if self.model.wind.committed.size else 0.999)
+
+    def _branch(self, gap: float) -> Answer:
+        start = None
+        if self.best is not None:
+            self.model.balance.surround(self.best.values, _NEAR_LIMIT)
+            if len(self.best.values) == len(self._program.integer):
+                start = self.best.values
+        target = (
+            self.bound + self._solver_gap * abs(self.bound)
+            if self.bound > -math.inf
+            else self.bound
+        )
+        return self._program.branch(self.control.seconds(), gap, start=start, target=target)
+
+    def status(self, last: Stop = "limit") -> Status:
+        if self.best is None:
+            return "infeasible" if last == "infeasible" else "no-solution"
+        if last == "infeasible":
+            raise SolverError("the solver called a problem infeasible that has a schedule")
+        return "optimal" if self.closed else "feasible"
+
+    def _standing(self) -> str:
+        if self.best is None:
+            return "Branching"
+        gap = (self.best.objective - self.bound) / max(abs(self.best.objective), 1e-9)
+        return f"Branching to close a gap of {gap:.2%}"
