@@ -25,7 +25,7 @@ def risk(estimate=0.097, upper_limit=0.099, *, certified=True, draws=100_000):
         confidence=0.95,
         certified=certified,
         draws=draws,
-        basis="the case's own distribution",
+        basis="The draws are from the case's own distribution.",
     )
 
 

@@ -44,7 +44,7 @@ def test_a_solve_shows_its_figures():
         "G2 ········",
         "777.6 MWh is committed against a forecast of 648.0 MWh",
         "L1 100.0 12.50 1",
-        "from -$5.00/MWh (B1, period 1) to $31.00/MWh (B3, period 13)",
+        "from -$5.00/MWh (bus B1, period 1) to $31.00/MWh (bus B3, period 13)",
         "save up to $75.00/MWh (W1, period 1)",
         "9.70% of 100,000 fresh draws",
         "the case's own distribution",
@@ -61,7 +61,7 @@ def test_a_solve_shows_its_figures():
         (made_up.risk(0.05, 0.06, certified=False), "is not shown to be kept"),
         (made_up.risk(1.0, 1.0, certified=False, draws=1), "is not shown to be kept"),
         (made_up.risk(0.27, 0.273, certified=False), "The promise is not kept"),
-        (None, "the true risk was not measured"),
+        (None, "The true risk was not measured"),
     ],
 )
 def test_says_plainly_whether_the_promise_is_kept(risk, finding):

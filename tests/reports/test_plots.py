@@ -83,7 +83,7 @@ def test_a_frontier_without_measured_risks_says_so(tmp_path):
 
 
 def test_bounds_and_backtest_show_their_figures():
-    lower, upper = plots.bounds(made_up.validation()).lines
+    lower, upper, _ = plots.bounds(made_up.validation()).lines
     np.testing.assert_array_equal(lower.get_xdata(), [123_000, 122_900, 123_100])
     np.testing.assert_array_equal(upper.get_xdata(), [123_492, 123_492, np.nan])
     measured, promised, _ = plots.backtest(made_up.backtest()).lines

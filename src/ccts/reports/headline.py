@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ccts.domain.case import Case
 from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
 from ccts.reports.promise import backtest_standing, promise, standing, verdict
-from ccts.reports.text import counted, duration, money, percent, sentence, stated
+from ccts.reports.text import counted, duration, money, percent, stated
 from ccts.results.backtest import Backtest, BacktestSummary
 from ccts.results.result import Result, Validation
 from ccts.results.sweep import Sweep, SweepPoint
@@ -118,9 +118,7 @@ def _sweep_verdict(sweep: Sweep) -> Verdict:
     if not solved:
         return Verdict("bad", "No point has a schedule")
     risks = [point.risk for point in sweep.points if point.risk is not None]
-    evidence = [
-        sentence(f"Basis: {basis}") for basis in dict.fromkeys(risk.basis for risk in risks)
-    ]
+    evidence = list(dict.fromkeys(risk.basis for risk in risks))
     among = f"of {counted(solved, 'point')} with a schedule"
     if counts["certified"] == solved:
         return Verdict("good", f"The promise is certified at {solved:,} {among}", evidence)

@@ -2,12 +2,11 @@
 
 from typing import Literal, TypeAlias
 
-from scipy.special import bdtrc
-
 from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.methods import binomial
 from ccts.plugins import name_of
 from ccts.reports.blocks import Tone, Verdict
-from ccts.reports.text import percent, sentence, stated
+from ccts.reports.text import percent, stated
 from ccts.results.backtest import BacktestSummary
 from ccts.results.result import Result, Risk
 
@@ -32,7 +31,7 @@ def standing(risk: Risk, promised: float) -> Standing:
     # The upper limit's margin allows for the estimate being the worst of many groups.
     beyond_margin = risk.estimate - promised > risk.upper_limit - risk.estimate
     broken = round(risk.estimate * risk.draws)
-    unlikely = bdtrc(broken - 1, risk.draws, promised) <= 1 - risk.confidence
+    unlikely = binomial.lower_limit(broken, risk.draws, 1 - risk.confidence) > promised
     return "not kept" if beyond_margin and unlikely else "not shown"
 
 
@@ -65,25 +64,23 @@ def verdict(result: Result) -> Verdict:
         return Verdict("plain", title, result.explanation)
     kept = "not shown" if result.risk is None else standing(result.risk, policy.risk)
     evidence = [promise(name_of(policy), policy.utilization, policy.risk)]
-    evidence += _measurement(result.risk, policy)
-    if kept != "certified" and result.settings.method == "saa" and result.risk is not None:
+    if result.risk is None:
+        evidence.append("The true risk was not measured.")
+    else:
+        evidence += [_measurement(result.risk, policy), result.risk.basis]
+    if kept != "certified" and result.settings.method == "saa":
+        needed = "" if result.case.uncertainty is not None else "give the case an uncertainty and "
         evidence.append(
             "The saa method keeps the promise on its own sample only. For a schedule that keeps "
-            "it under the distribution, use --method certified."
+            f"it under the distribution, {needed}use --method certified."
         )
     return Verdict(*_TITLES[kept], [*evidence, *result.explanation])
 
 
-def _measurement(risk: Risk | None, policy: ChanceConstraintPolicy) -> list[str]:
-    if risk is None:
-        return [
-            "It holds on the scenarios given, but the true risk was not measured. With a "
-            "distribution in the case (uncertainty), --method certified measures and keeps it."
-        ]
+def _measurement(risk: Risk, policy: ChanceConstraintPolicy) -> str:
     worst = " in its worst period" if name_of(policy) == "hourly" else ""
-    found = (
+    return (
         f"Measured: the schedule broke the policy{worst} on {percent(risk.estimate, 2)} of "
         f"{risk.draws:,} fresh draws, so its true risk is at most "
         f"{percent(risk.upper_limit, 2)}, at {stated(risk.confidence)} confidence."
     )
-    return [found, sentence(f"Basis: {risk.basis}")]

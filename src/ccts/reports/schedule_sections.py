@@ -75,7 +75,7 @@ def _wind(series: ScheduleSeries) -> Section:
     shortage = series.mwh(series.of("wind_farms", "shortage_mw"))
     summary = (
         f"{number(committed)} MWh is committed against a forecast of {number(forecast)} MWh; "
-        f"{number(shortage)} MWh of it is expected not to come."
+        f"the expected shortage is {number(shortage)} MWh."
     )
     return Section("wind", "Wind", [summary])
 
@@ -108,7 +108,7 @@ def _lines(series: ScheduleSeries) -> Section:
 
 
 def _prices(series: ScheduleSeries) -> Section:
-    prices, buses = series.price_per_mwh, series.names("buses")
+    prices, buses = series.price_per_mwh, [f"bus {name}" for name in series.names("buses")]
     if np.ptp(prices) < NEGLIGIBLE:
         sentences = [f"The price is {money(prices.max(), cents=True)}/MWh throughout."]
     else:

@@ -85,8 +85,3 @@ def spans(numbers: Iterable[int], most: int = 3) -> str:
     shown = ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:most])
     rest = sum(map(len, runs[most:]))
     return f"{shown} and {rest:,} more" if rest else shown
-
-
-def sentence(text: str) -> str:
-    """`text` with its full stop."""
-    return text if not text or text.endswith((".", "!", "?")) else f"{text}."

@@ -41,6 +41,9 @@ def bounds(validation: Validation, ax: Axes | None = None) -> Axes:
         )
         if np.isfinite(values).any()
     ]
+    if validation.objective is not None:
+        cost = ax.axvline(validation.objective, color=style.INK, linestyle=style.DASHED, lw=1)
+        entries.append((cost, "Schedule's cost"))
     ax.set_ylim(len(pairs) - 0.4, -0.6)
     ax.yaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"Round {y:.0f}" if y else "Overall"))
@@ -89,7 +92,7 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     rows = np.arange(len(methods))
     interval = ax.hlines(rows, low, high, color="#9cc7e6", linewidth=7)
     (measured,) = ax.plot(share, rows, "o", color=style.BLUE, markersize=9)
-    promised = ax.axvline(backtest.promised_risk, color=style.VERMILION, linestyle=(0, (3, 1.5)))
+    promised = ax.axvline(backtest.promised_risk, color=style.VERMILION, linestyle=style.DASHED)
     ax.axvline(0, color=style.RULE, linewidth=0.8, zorder=0)
     style.name_rows(ax, [row.method for row in methods])
     ax.set_ylim(len(methods) - 0.4, -0.6)

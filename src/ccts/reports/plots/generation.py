@@ -113,7 +113,7 @@ def wind(result: Result, ax: Axes | None = None) -> Axes:
         bands.append((area, f"{stated(probability[i])[:-1]}–{stated(probability[-1 - i])}"))
     forecast_mw, committed_mw = result.case.forecast_mw, series.committed_mw
     forecast = ax.stairs(
-        forecast_mw.sum(axis=0), edges, baseline=None, color=style.INK, linestyle=(0, (3, 1.5))
+        forecast_mw.sum(axis=0), edges, baseline=None, color=style.INK, linestyle=style.DASHED
     )
     committed = ax.stairs(
         committed_mw.sum(axis=0), edges, baseline=None, color=style.VERMILION, linewidth=2.2

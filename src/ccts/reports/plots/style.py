@@ -26,6 +26,8 @@ BLUE, SKY, GREEN = "#0072b2", "#56b4e9", "#009e73"
 ORANGE, VERMILION, PURPLE = "#e69f00", "#d55e00", "#cc79a7"
 INK, MUTED, RULE, BLANK = "#1b2533", "#566275", "#dfe4ea", "#f1f3f6"
 
+DASHED = (0, (3, 1.5))
+
 WIDTH_INCHES, HEIGHT_INCHES = 8.0, 3.4
 MOST_NAMED_ROWS = 40
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -74,7 +76,7 @@ def value_axis(axis: Axis, text: str, scale: float = 1) -> None:
     """Whole values with thousands marked, and no offset to add in one's head."""
     label(axis, text)
     roomy = axis.axis_name == "y" or _width_points(axis.axes) > 400  # type: ignore[attr-defined]
-    axis.set_major_locator(MaxNLocator(5 if roomy else 3, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_locator(MaxNLocator(6 if roomy else 3, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value * scale, 9):z,.12g}"))
     axis.grid(True, color=RULE, linewidth=0.8)
 
