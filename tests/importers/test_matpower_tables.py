@@ -58,7 +58,7 @@ def test_the_units_table_changes_only_what_it_gives(tmp_path):
 
 
 def test_wind_farms_set_the_horizon_when_no_profile_does(tmp_path):
-    table = "name,bus,capacity_mw,period,forecast_mw\nSüd,7,50,2,20\nFlat,2,,1,5\nSüd,,,1,10"
+    table = "name,bus,capacity_mw,period,forecast_mw\nSüd,7,50,2,20\nFlat,2,,1,5\nSu\u0308d,,,1,10"
     case = import_text(tmp_path, grid_text(), wind=table)
     assert case.grid.wind_farms == (
         WindFarm(name="Süd", bus="7", forecast_mw=[10, 20], capacity_mw=50),
@@ -83,6 +83,8 @@ def test_farms_without_names_are_named_after_their_bus(tmp_path):
         ("units", "name,min_up_hours\nG3,1", "line 2: there is no unit 'G3'"),
         ("units", "name,min_up_hours\nG1,1\n1,2", "line 3: G1 has a row already"),
         ("units", "name,min_up_hrs\nG1,1", "did you mean 'min_up_hours'"),
+        ("units", "name,min_up_hours\nG1,#DIV/0!", "line 2.*spreadsheet's error"),
+        ("wind", "bus,forecast_mw,capacity_mw\n1,1,#N/A", "line 2.*spreadsheet's error"),
         ("units", "name,must_run\nG1,maybe", "line 2.*true or false"),
         ("units", "name,initial_hours\nG1,3", "line 2: initial_hours needs initial_on"),
         ("units", "name,min_mw\nG2,90", "min_mw: 90 is above max_mw, 80"),

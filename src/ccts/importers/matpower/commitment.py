@@ -1,13 +1,13 @@
 """The table of commitment data, which MATPOWER's format has no place for."""
 
-import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import attrs
 
 from ccts.domain.units import InitialState
 from ccts.errors import InputError, Problem, brief, suggestion
+from ccts.importers.matpower.cells import optional_numbers
 from ccts.importers.omissions import some_of
 from ccts.io.files import PathLike
 from ccts.io.tables import Table, TableOptions, read_table
@@ -79,7 +79,7 @@ def _refuse_misspelt(table: Table, name_column: str, headers: dict[str, str]) ->
     )
 
 
-def _values(table: Table, key: str) -> list[float | bool | None]:
+def _values(table: Table, key: str) -> Sequence[float | None]:
     if key in _FLAGS:
         cells = table.texts(key)
         table.refuse(
@@ -88,9 +88,7 @@ def _values(table: Table, key: str) -> list[float | bool | None]:
             if cell and cell.casefold() not in _TRUTH
         )
         return [_TRUTH.get(cell.casefold()) for cell in cells]
-    return [
-        None if math.isnan(value) else value for value in table.numbers(key, gaps=True).tolist()
-    ]
+    return optional_numbers(table, key)
 
 
 def _with_initial(fields: dict[str, Any]) -> dict[str, Any]:

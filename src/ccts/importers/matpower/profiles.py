@@ -1,5 +1,6 @@
 """The tables that give a grid a horizon: its load, and its wind farms."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
@@ -9,6 +10,7 @@ from ccts import limits
 from ccts.domain.fields import Array
 from ccts.domain.units import WindFarm
 from ccts.errors import InputError, Problem, brief
+from ccts.importers.matpower.cells import optional_numbers
 from ccts.io.files import PathLike
 from ccts.io.tables import Table, TableOptions, read_table
 
@@ -54,8 +56,8 @@ def read_wind(
     forecast, bus = table.require(table.find(*_FORECAST) or _FORECAST[0], "bus")
     name, capacity = table.find(*_FARM), table.find(*_CAPACITY)
     forecast_mw = table.numbers(forecast, at_least=0)
-    bus_numbers = table.numbers(bus, gaps=True)
-    capacity_mw = table.numbers(capacity, gaps=True, at_least=0) if capacity else None
+    bus_numbers = optional_numbers(table, bus)
+    capacity_mw = optional_numbers(table, capacity, at_least=0) if capacity else None
     farm_rows = _rows_by_farm(table, name or bus, "" if name else "W")
     periods = periods or max(map(len, farm_rows.values()))
     numbers, farms = _periods(table), []
@@ -77,7 +79,7 @@ def _rows_by_farm(table: Table, column: str, prefix: str) -> dict[str, list[int]
     for row, cell in enumerate(table.texts(column)):
         if not cell:
             table.refuse([Problem(table.place(row, column), "is empty")])
-        rows[prefix + cell].append(row)
+        rows[prefix + unicodedata.normalize("NFC", cell)].append(row)
     return rows
 
 
@@ -95,15 +97,17 @@ def _misfit(
     return None
 
 
-def _constant(table: Table, column: str, values: Array, rows: list[int]) -> float | None:
+def _constant(
+    table: Table, column: str, values: list[float | None], rows: list[int]
+) -> float | None:
     """What a farm's rows agree on; all but one may leave it empty."""
-    given = [row for row in rows if not np.isnan(values[row])]
+    given = [row for row in rows if values[row] is not None]
     table.refuse(
         Problem(table.place(row, column), f"differs from {table.place(given[0])}, of the same farm")
         for row in given
         if values[row] != values[given[0]]
     )
-    return float(values[given[0]]) if given else None
+    return values[given[0]] if given else None
 
 
 def _periods(table: Table) -> list[int] | None:
