@@ -31,6 +31,9 @@ class BacktestDay:
     cost: float | None = attrs.field(
         default=None, metadata=about("Thermal cost plus the penalty for that shortage, in $")
     )
+    basis: str | None = attrs.field(
+        default=None, metadata=about("What the earlier days said of the wind model")
+    )
     notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats and explanations"))
 
 

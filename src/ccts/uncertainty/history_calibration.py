@@ -29,19 +29,19 @@ _MOST_VALUES = 4_000_000
 
 def calibrate(case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array) -> Calibration:
     days, risk = len(actual_mw), rows.policy.risk
-    model = f"a model fitted to {days:,} days of wind history"
+    model = f"The draws are from a model fitted to {days:,} days of wind history"
     rank = allowed_violations(risk, days + 1)
     if rank > days:
-        return Calibration(risk=risk, basis=model)
+        return Calibration(risk=risk, basis=f"{model}.")
     scores = held_out_scores(case, rows, forecast_mw, actual_mw)
     supported = float(np.sort(scores, axis=0)[max(rank, 1) - 1].min())
     allowed = min(risk, max(supported, LEAST_RISK))
     broken = int((scores < allowed).sum(axis=0).max())
     evidence = (
-        f"{model}, held to a risk of {_percent(allowed)}, at which {broken:,} of those days broke "
-        "the policy when held out of the fit"
+        f"{model}, and may break the policy {_percent(allowed)} of the time. At that level "
+        f"{broken:,} of the days broke it when held out of the fit"
     )
-    return Calibration(risk=allowed, basis=f"{evidence}. {_verdict(days, broken, risk, rank)}")
+    return Calibration(risk=allowed, basis=f"{evidence}. {_verdict(days, broken, risk, rank)}.")
 
 
 def held_out_scores(case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array) -> Array:
@@ -84,8 +84,8 @@ def _verdict(days: int, broken: int, risk: float, rank: int) -> str:
         return f"So the history does not support a risk of {asked} on real days"
     limit = float(special.betaincinv(broken + 1, days - broken, 0.95))
     return (
-        f"Days like them should break it at most {asked} of the time; so many days, if "
-        f"independent, show at most {limit:.0%} at 95% confidence"
+        f"So days like them should break it at most {asked} of the time, though this many days "
+        f"only show at most {limit:.0%} at 95% confidence, if they are independent"
     )
 
 
