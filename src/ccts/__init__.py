@@ -1,1 +1,11 @@
-"""Unit commitment under uncertain wind."""
+"""Unit commitment under uncertain wind, with schedules that keep their promise.
+
+The public names are those of `__init__.pyi`, `ccts.plots` and `ccts.testing`. Each is imported
+when it is first used. Every other module is private, and may change.
+"""
+
+import lazy_loader
+
+from ccts._version import __version__ as __version__
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

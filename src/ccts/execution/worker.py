@@ -15,7 +15,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import IO, Any, TypeAlias
 
 import cloudpickle
@@ -88,18 +88,19 @@ class Worker:
 _spares: list[Worker] = []
 
 
-def start_spare() -> None:
-    """Start a worker that the next `new_worker` will find ready."""
+@contextlib.contextmanager
+def spare_worker() -> Iterator[None]:
+    """Start a worker now, which the next `new_worker` will find ready."""
     _spares.append(Worker())
+    try:
+        yield
+    finally:
+        while _spares:
+            _spares.pop().kill()
 
 
 def new_worker() -> Worker:
     return _spares.pop() if _spares else Worker()
-
-
-def stop_spares() -> None:
-    while _spares:
-        _spares.pop().kill()
 
 
 def packed(function: Callable[..., Any]) -> bytes:

@@ -93,7 +93,7 @@ class Certifier:
                 return result
             self.control.say("Testing the schedule on fresh draws")
             risk = promise.judge(
-                committed_wind(outcome.schedule, self.case.periods),
+                committed_wind(self.case, outcome.schedule),
                 self._draws(promise),
                 generator(settings.seed, Stream.RISK, index),
                 settings.confidence,

@@ -23,7 +23,9 @@ _MOST_VALUES = 200_000_000
 
 def draws_for(case: Case, risk: float, events: int, effort: int = 1) -> int:
     """Enough draws to measure `risk` to 1 part in √`events`, within what is affordable."""
-    affordable = max(20_000, min(_MOST_DRAWS, _MOST_VALUES // int(np.prod(case.wind_shape))))
+    affordable = max(
+        20_000, min(_MOST_DRAWS, _MOST_VALUES // max(1, int(np.prod(case.wind_shape))))
+    )
     wanted = events * (1 - risk) / risk if risk else affordable
     return effort * round(min(affordable, max(20_000, wanted)))
 
@@ -94,7 +96,7 @@ def result_of(case: Case, settings: Settings, outcome: Outcome, wind_mw: Array) 
     quantiles = np.quantile(wind_mw.sum(axis=1), _PROBABILITIES, axis=0).round(6)
     return attrs.evolve(
         result,
-        utilization=utilization(committed_wind(outcome.schedule, case.periods), wind_mw),
+        utilization=utilization(committed_wind(case, outcome.schedule), wind_mw),
         wind_quantiles=WindQuantiles(
             probabilities=_PROBABILITIES, total_mw=tuple(map(tuple, quantiles.tolist()))
         ),

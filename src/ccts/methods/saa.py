@@ -81,7 +81,7 @@ def judged(
     if outcome.schedule is None or promise is None:
         return result
     risk = promise.judge(
-        committed_wind(outcome.schedule, case.periods),
+        committed_wind(case, outcome.schedule),
         draws_for(case, max(promise.calibration.risk, 0.01), _EVENTS),
         generator(settings.seed, Stream.RISK),
         settings.confidence,

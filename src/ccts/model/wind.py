@@ -6,7 +6,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.model.program import Program
 from ccts.model.terms import Term
-from ccts.uncertainty.shortage import Shortage
+from ccts.uncertainty.shortage import Shortage, penalties
 
 _FIRST_TANGENTS = 8
 _NEARBY = np.array([0.004, 0.012, 0.03, 0.07, 0.15])  # As shares of the wind's range.
@@ -18,7 +18,7 @@ class Wind:
     def __init__(self, program: Program, case: Case, shortage: Shortage) -> None:
         self._program = program
         self.shortage = shortage
-        self.penalty = case.table([case.shortage_penalty_per_mwh or 0.0]) * case.period_hours
+        self.penalty = penalties(case)
         self.committed = program.add_columns("committed", case.wind_shape, upper=case.capacity_mw)
         self._short = program.add_columns("shortage", case.wind_shape, cost=self.penalty)
         self._slopes = np.zeros((1, *case.wind_shape))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ccts.checker.schedule import check_schedule
 from ccts.domain import schedule as parts
+from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.schedule import Costs, Schedule
 from ccts.errors import SolverError
@@ -45,10 +46,10 @@ def checked_outcome(search: Search, status: Status, scenarios_mw: Array | None) 
     return Outcome(status=status, schedule=schedule, costs=verdict.costs, bound=bound)
 
 
-def committed_wind(schedule: Schedule, periods: int) -> Array:
+def committed_wind(case: Case, schedule: Schedule) -> Array:
     """As (farms, periods)."""
-    rows = [farm.committed_mw for farm in schedule.wind_farms.values()]
-    return np.array(rows, dtype=float).reshape(-1, periods)
+    rows = (schedule.wind_farms[farm.name].committed_mw for farm in case.grid.wind_farms)
+    return case.table(rows)
 
 
 def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:

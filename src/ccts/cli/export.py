@@ -1,0 +1,22 @@
+"""Write the sampled problem as an LP or MPS file."""
+
+import argparse
+
+from ccts.cli import options
+from ccts.cli.output import tell
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE")
+    parser.add_argument("--output", metavar="MODEL", required=True, help="ending in .lp or .mps")
+    options.add_policy_options(parser)
+    options.add_sample_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ccts.methods.export import export_model
+
+    case = options.case_of(args)
+    export_model(case, args.output, options.settings_of(args, case))
+    tell(f"Wrote {args.output}")
+    return 0

@@ -1,0 +1,153 @@
+"""Options that several commands share, and the library objects that they stand for."""
+
+import argparse
+import contextlib
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ccts.cli.output import showing_progress, tell
+from ccts.cli.table_options import add_table_options, table_options
+from ccts.errors import InputError
+
+if TYPE_CHECKING:
+    from ccts.domain.case import Case
+    from ccts.execution.tasks import Execution
+    from ccts.results.settings import Settings
+
+
+def add_policy_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("policy", "in place of the case's").add_argument
+    add("--policy", metavar="NAME", help="horizon, hourly, joint or a plug-in")
+    add("--risk", type=float, metavar="SHARE", help="probability that the policy may fail")
+    add("--utilization", type=float, metavar="SHARE", help="share of the wind to use")
+
+
+def add_sample_options(
+    parser: argparse.ArgumentParser, *, size: bool = True, file: bool = True
+) -> None:
+    add = parser.add_argument_group("sample").add_argument
+    if size:
+        add(
+            "--scenarios",
+            type=int,
+            metavar="N",
+            help="its size (saa: 100; certified: at least its own choice)",
+        )
+    add("--sampler", metavar="NAME", help="latin-hypercube, monte-carlo, sobol or a plug-in")
+    add("--formulation", metavar="NAME", help="auto (default), strong, big-m or a plug-in")
+    add("--seed", type=int, help="fixes every draw (default: 0)")
+    if file:
+        add("--scenario-file", metavar="TABLE", help="take the scenarios from it; implies saa")
+        add_table_options(parser, times=False)
+
+
+def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
+    add = parser.add_argument_group("solving").add_argument
+    if method:
+        add(
+            "--method",
+            choices=["certified", "saa"],
+            help="certified (default) keeps the promise; saa is the published method",
+        )
+    add("--solver", choices=["cbc", "highs", "gurobi"], help="(default: highs)")
+    add("--gap", type=float, metavar="SHARE", help="relative optimality gap (default: 0.001)")
+    add("--time-limit", type=float, metavar="SECONDS", help="for the whole command")
+    add("--confidence", type=float, metavar="SHARE", help="of every claim (default: 0.95)")
+
+
+def add_execution_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("execution", "none of these changes the answer").add_argument
+    add("--workers", type=int, metavar="K", help="local processes (default: one per core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add(
+        "--resume",
+        metavar="FILE",
+        help="keep finished work here (default: in the user's cache, until the run completes)",
+    )
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--output", metavar="FILE", help="write the result here, as JSON")
+    add("--json", action="store_true", help="print the result, and nothing else, as JSON")
+
+
+def given(args: argparse.Namespace, *keys: str) -> dict[str, Any]:
+    """Those of these options that the command has and the user gave."""
+    return {key: value for key in keys if (value := getattr(args, key, None)) is not None}
+
+
+def check_outputs(args: argparse.Namespace, inputs: list[str | Path], *more: str) -> None:
+    """Before any long work: each destination can be written, and is no input nor another's twin."""
+    from ccts.io.files import check_destination
+
+    outputs = given(args, "output", "resume", *more)
+    if len({Path(path).resolve() for path in outputs.values()}) < len(outputs):
+        raise InputError(f"{' and '.join(f'--{key}' for key in outputs)} must name different files")
+    for key, path in outputs.items():
+        if not (key == "resume" and Path(path).is_dir()):
+            check_destination(path, [*inputs, *given(args, "scenario_file").values()])
+
+
+def case_of(args: argparse.Namespace) -> "Case":
+    from ccts.io.documents import load_case
+    from ccts.methods.overrides import with_policy
+
+    check_outputs(args, [args.case])
+    return with_policy(load_case(args.case), args.policy, args.risk, args.utilization)
+
+
+def settings_of(args: argparse.Namespace, case: "Case | None" = None) -> "Settings":
+    import attrs
+
+    from ccts.io.scenarios import load_scenarios
+    from ccts.io.structure import structure
+    from ccts.results.settings import Settings
+
+    names = {key: {"type": name} for key, name in given(args, "sampler", "formulation").items()}
+    numbers = given(args, "scenarios", "solver", "gap", "time_limit", "confidence", "seed")
+    settings = structure(names | numbers | given(args, "method"), Settings)
+    if case is not None and given(args, "scenario_file"):
+        if args.sampler is not None:
+            raise InputError("--scenario-file and --sampler exclude each other")
+        sampler = load_scenarios(args.scenario_file, case, table_options(args))
+        method = given(args, "method").get("method", "saa")
+        settings = attrs.evolve(settings, sampler=sampler, method=method)
+    if settings.time_limit is None:
+        return settings
+    left = settings.time_limit - (time.time() - args.began)
+    return attrs.evolve(settings, time_limit=max(left, 1e-3))
+
+
+@contextlib.contextmanager
+def execution_of(args: argparse.Namespace) -> Iterator["Execution"]:
+    """With progress on standard error, and finished work kept even if no file was named."""
+    from ccts.execution.tasks import Execution
+
+    resume = args.resume or _cache_folder()
+    try:
+        with showing_progress() as progress:
+            yield Execution(
+                workers=args.workers, scheduler=args.scheduler, resume=resume, progress=progress
+            )
+    except KeyboardInterrupt:
+        if resume is not None:
+            tell("Finished work is saved: run the same command again to go on from it.")
+        raise
+
+
+def _cache_folder() -> Path | None:
+    import platformdirs
+
+    from ccts._version import __version__
+    from ccts.io.files import check_destination
+
+    try:
+        folder = platformdirs.user_cache_path("ccts", False, __version__, ensure_exists=True)
+        check_destination(folder / "probe")
+    except (OSError, InputError):
+        tell("warning: there is no cache folder to keep finished work in: name a --resume file")
+        return None
+    return folder

@@ -1,0 +1,27 @@
+"""Find the cheapest schedule that keeps a case's promise."""
+
+import argparse
+
+from ccts.cli import options
+from ccts.cli.output import deliver, showing_progress
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE")
+    options.add_policy_options(parser)
+    options.add_solver_options(parser)
+    options.add_sample_options(parser)
+    options.add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ccts.execution.worker import spare_worker
+
+    with spare_worker():
+        from ccts.methods.solve import solve
+
+        case = options.case_of(args)
+        settings = options.settings_of(args, case)
+        with showing_progress() as progress:
+            result = solve(case, settings, progress=progress, isolate=True)
+    return deliver(result, args)

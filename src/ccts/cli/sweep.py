@@ -1,0 +1,64 @@
+"""Solve a case at many risks, utilizations, policies and sample sizes."""
+
+import argparse
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from ccts.cli import options
+from ccts.cli.output import deliver
+from ccts.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE")
+    group = parser.add_argument_group("points", "lists with commas; every combination is solved")
+    add = functools.partial(group.add_argument, default=())
+    add("--risk", type=_list_of(float), metavar="SHARES", help="such as 0.05,0.1,0.2")
+    add("--utilization", type=_list_of(float), metavar="SHARES", help="of the wind to use")
+    add("--policy", type=_list_of(str.strip), metavar="NAMES", help="such as hourly,joint")
+    add("--scenarios", type=_list_of(int), dest="sizes", metavar="SIZES", help="of the sample")
+    options.add_solver_options(parser)
+    options.add_sample_options(parser, size=False)
+    options.add_execution_options(parser)
+    options.add_output_options(parser)
+    parser.add_argument("--csv", metavar="FILE", help="write the points here, as CSV")
+    parser.add_argument("--plot", metavar="FILE", help="draw the frontier here, as PNG or SVG")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ccts.io.documents import load_case
+    from ccts.io.files import write_file
+    from ccts.reports.tables import to_csv
+    from ccts.studies.sweep import sweep
+
+    options.check_outputs(args, [args.case], "csv", "plot")
+    if args.plot is not None:
+        from ccts import plots
+
+        if not args.plot.lower().endswith((".png", ".svg")):
+            raise InputError("must end in .png or .svg", args.plot)
+    case = load_case(args.case)
+    with options.execution_of(args) as execution:
+        points = {key: getattr(args, key) for key in ("policy", "utilization", "risk")}
+        result = sweep(
+            case, options.settings_of(args, case), execution, **points, scenarios=args.sizes
+        )
+    code = deliver(result, args)
+    if args.csv is not None:
+        write_file(args.csv, to_csv(result, "points"))
+    if args.plot is not None:
+        plots.save(plots.frontier(result), args.plot)
+    return code
+
+
+def _list_of(read: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    def comma_separated(text: str) -> list[Any]:
+        try:
+            return [read(item) for item in text.split(",")]
+        except ValueError:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a list of numbers with commas"
+            ) from None
+
+    return comma_separated

@@ -1,0 +1,40 @@
+"""Find a schedule, and bound how far it is from the true optimum."""
+
+import argparse
+
+from ccts.cli import options
+from ccts.cli.output import deliver
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE")
+    add = parser.add_argument_group("validation").add_argument
+    add("--rounds", type=int, metavar="S", help="(saa: 5; certified: 1)")
+    add("--replications", type=int, metavar="M", help="per round (saa: 5; certified: 16)")
+    add(
+        "--validation-scenarios",
+        type=int,
+        metavar="N'",
+        help="fresh draws per replication (saa: 10,000; certified: chosen from the risk)",
+    )
+    add(
+        "--sample-risk",
+        type=float,
+        metavar="SHARE",
+        help="for saa, the risk level of the candidates' samples (default: half the risk)",
+    )
+    options.add_policy_options(parser)
+    options.add_solver_options(parser)
+    options.add_sample_options(parser, file=False)
+    options.add_execution_options(parser)
+    options.add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ccts.validation.validator import Validator
+
+    case = options.case_of(args)
+    sizes = options.given(args, "rounds", "replications", "validation_scenarios", "sample_risk")
+    with options.execution_of(args) as execution:
+        validation = Validator(**sizes).validate(case, options.settings_of(args), execution)
+    return deliver(validation, args)

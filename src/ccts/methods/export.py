@@ -1,0 +1,40 @@
+"""The sampled problem as an LP or MPS file, for any solver."""
+
+import tempfile
+from pathlib import Path
+
+from ccts.domain.case import Case
+from ccts.errors import InputError
+from ccts.io.files import PathLike, check_destination, write_file
+from ccts.methods.saa import sample_of, with_defaults
+from ccts.model.backend import open_model
+from ccts.model.builder import CommitmentModel
+from ccts.model.program import Program
+from ccts.policies.rows import allowed_violations
+from ccts.results.settings import Settings
+from ccts.uncertainty.draws import Stream, generator
+from ccts.uncertainty.shortage import Shortage
+
+
+def export_model(case: Case, path: PathLike, settings: Settings | None = None) -> None:
+    """Write the problem that `saa` would solve, with every line limit and shortage piece in it.
+
+    Columns are named by kind, element and period, counted from 1: `on_2_5`.
+    """
+    if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
+        raise InputError("must end in .lp or .mps", str(path))
+    check_destination(path)
+    settings = with_defaults(case, settings or Settings())
+    wind = sample_of(case, settings, generator(settings.seed, Stream.SAMPLE))
+    # Always through HiGHS: CBC renames and compresses the MPS files that it writes.
+    program = Program(open_model("highs"), named=True)
+    model = CommitmentModel(program, case, Shortage.of_sample(wind), settings.extra_rows)
+    model.balance.add_every_limit()
+    model.wind.add_every_tangent()
+    if (chance := model.chance) is not None:
+        allowed = allowed_violations(chance.rows.policy.risk, len(wind))
+        chance.formulate(settings.formulation, chance.rows.required(wind), allowed)
+    with tempfile.TemporaryDirectory() as folder, program.lent() as lent:
+        draft = Path(folder, "model").with_suffix(suffix)
+        lent.write(str(draft))
+        write_file(path, draft.read_bytes())

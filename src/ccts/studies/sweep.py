@@ -1,0 +1,90 @@
+"""`sweep`: what does a lower risk, a higher utilization or another policy cost?"""
+
+import functools
+import itertools
+import time
+from collections.abc import Sequence
+
+import attrs
+
+from ccts import limits, plugins
+from ccts.domain.case import Case
+from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.errors import InputError
+from ccts.execution.tasks import Execution, TaskRunner
+from ccts.methods.overrides import with_policy
+from ccts.methods.solve import out_of_time, solve_here
+from ccts.results.result import Result
+from ccts.results.settings import Settings
+from ccts.results.sweep import Sweep, SweepPoint
+from ccts.solving.control import Control
+
+
+def sweep(
+    case: Case,
+    settings: Settings | None = None,
+    execution: Execution | None = None,
+    *,
+    policy: Sequence[str | ChanceConstraintPolicy] = (),
+    utilization: Sequence[float] = (),
+    risk: Sequence[float] = (),
+    scenarios: Sequence[int] = (),
+) -> Sweep:
+    """Solve every combination of the values given; the rest stay as the case and settings say.
+
+    All points share the seed, so they differ by their values and not by their draws. A policy
+    is a registered name or an instance. A point without a schedule is a row like any other.
+    """
+    began = time.perf_counter()
+    settings = settings or Settings()
+    if not case.grid.wind_farms or (case.policy is None and not len(policy)):
+        raise InputError("a sweep needs a case with wind farms and a policy")
+    policies, shares, risks, sizes = (
+        list(axis) or [None] for axis in (policy, utilization, risk, scenarios)
+    )
+    if (count := len(policies) * len(shares) * len(risks) * len(sizes)) > limits.REPLICATIONS:
+        raise InputError(f"{count:,} points are past the limit of {limits.REPLICATIONS:,}")
+    points = {
+        f"Point {number}": (
+            with_policy(case, kind, level, share),
+            settings if size is None else attrs.evolve(settings, scenarios=size),
+        )
+        for number, (kind, share, size, level) in enumerate(
+            itertools.product(policies, shares, sizes, risks), start=1
+        )
+    }
+    swept = [(changed.policy, used.scenarios) for changed, used in points.values()]
+    run = {"command": "sweep", "case": case, "points": swept}
+    with TaskRunner(execution or Execution(), settings, run) as runner:
+        tasks = {key: functools.partial(_solve_point, *point) for key, point in points.items()}
+        done = runner.run("Points", tasks, SweepPoint)
+    return Sweep(
+        points=tuple(done.get(key) or _point(out_of_time(*point)) for key, point in points.items()),
+        notes=tuple(runner.notes),
+        seconds=time.perf_counter() - began,
+        case=case,
+        settings=settings,
+    )
+
+
+def _solve_point(case: Case, settings: Settings, control: Control) -> SweepPoint:
+    return _point(solve_here(case, settings, control))
+
+
+def _point(result: Result) -> SweepPoint:
+    policy = result.case.policy
+    assert policy is not None
+    return SweepPoint(
+        policy=plugins.name_of(policy),
+        promised_risk=policy.risk,
+        promised_utilization=policy.utilization,
+        scenarios=result.settings.scenarios,
+        status=result.status,
+        objective=result.objective,
+        bound=result.bound,
+        utilization=result.utilization,
+        risk=result.risk,
+        explanation=result.explanation,
+        notes=result.notes,
+        seconds=result.seconds,
+    )

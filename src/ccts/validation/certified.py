@@ -1,0 +1,144 @@
+"""A certified schedule between two bounds that hold. docs/certification.md gives the arguments.
+
+The error allowed is split so that the certificate and both bounds hold together.
+"""
+
+import functools
+import time
+
+import attrs
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.execution.contained import Contained
+from ccts.execution.tasks import TaskRunner
+from ccts.methods import binomial
+from ccts.methods.certified import Certification
+from ccts.methods.saa import problem_of
+from ccts.methods.solve import certify, out_of_time
+from ccts.policies.minorant import Minorant
+from ccts.policies.rows import PolicyRows
+from ccts.results.result import Validation
+from ccts.results.settings import Settings
+from ccts.solving.control import Control
+from ccts.solving.outcome import committed_wind
+from ccts.uncertainty.draws import Stream, batches, generator
+from ccts.uncertainty.shortage import Shortage
+from ccts.validation.plan import Plan
+from ccts.validation.shortage_limits import ShortageTally, guide_sample
+
+_EFFORT = 8
+_GAP_SHARE = 1 / 4  # Both solves' gaps end up inside the validation's.
+_SCHEDULE = "Schedule"
+
+
+@attrs.frozen(eq=False)
+class Batch:
+    """What one replication's draws add to the counts."""
+
+    policy: Array | None
+    shortage: Array | None
+
+
+def validate_certified(
+    case: Case, settings: Settings, plan: Plan, runner: TaskRunner
+) -> Validation:
+    error = 1 - settings.confidence
+    tight = attrs.evolve(settings, gap=settings.gap * _GAP_SHARE)
+    found = _schedule(case, tight, error / 2, runner)
+    asked = attrs.evolve(found.result.settings, gap=settings.gap)
+    result, minorant = attrs.evolve(found.result, settings=asked), found.minorant
+    if result.schedule is None or result.costs is None:
+        return plan.report(result, None, None)
+    if not case.grid.wind_farms:
+        return plan.report(result, result.bound, result.objective)
+
+    committed, guide = committed_wind(case, result.schedule), guide_sample(case, settings.seed)
+    exact = Shortage.exact(case, guide)
+    tally = None if exact else ShortageTally.on(case, committed, guide)
+    if minorant is None and tally is None and (case.policy is None or case.policy.risk == 1):
+        return plan.report(result, result.bound, result.objective)
+
+    done = _batches(case, settings, plan, minorant, tally, runner)
+    draws = len(done) * plan.validation_scenarios
+    notes = result.notes
+    if len(done) < len(plan.tasks):
+        notes += (f"The time limit left {len(done):,} of {len(plan.tasks):,} replications done.",)
+    if not done:
+        return plan.report(result, None, result.objective if exact else None, notes=notes)
+
+    upper, shortage, count_error = result.costs.total, exact, error / 2
+    if tally is not None:
+        sums, count_error = np.sum([np.asarray(b.shortage) for b in done], axis=0), error / 4
+        upper = attrs.evolve(result.costs, shortage=tally.upper_cost(sums, draws, error / 8)).total
+        shortage = tally.lower_function(sums, draws, error / 8)
+    assert shortage is not None
+    counts, allowed = np.zeros(0), 0
+    if minorant is not None and (rows := PolicyRows.of(case)) is not None:
+        counts = np.sum([np.asarray(batch.policy) for batch in done], axis=0)
+        allowed = binomial.most_to_expect(draws, rows.policy.risk, count_error / len(rows.groups))
+    job = functools.partial(_lower_bound, case, tight, shortage, minorant, counts, allowed)
+    contained: Contained[float | None] = _contained(runner, runner.deadline)
+    lower = contained.run(job)
+    runner.notes += contained.notes
+    runner.complete &= time.time() < runner.deadline
+    return plan.report(result, None if lower is None else min(lower, upper), upper, notes=notes)
+
+
+def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) -> Certification:
+    if (saved := runner.journal.get(_SCHEDULE, Certification)) is not None:
+        used = attrs.evolve(settings, scenarios=saved.result.settings.scenarios)
+        used = attrs.evolve(used, sampler=settings.sampler or saved.result.settings.sampler)
+        return attrs.evolve(saved, result=attrs.evolve(saved.result, case=case, settings=used))
+    contained: Contained[Certification] = _contained(runner, _halfway(runner))
+    found = contained.run(functools.partial(certify, case, settings, error, _EFFORT))
+    runner.notes += contained.notes
+    if found is None:
+        return Certification(out_of_time(case, settings))
+    runner.journal.put(_SCHEDULE, found)
+    return found
+
+
+def _batches(
+    case: Case,
+    settings: Settings,
+    plan: Plan,
+    minorant: Minorant | None,
+    tally: ShortageTally | None,
+    runner: TaskRunner,
+) -> list[Batch]:
+    def task(place: tuple[int, int], _: Control) -> Batch:
+        rows = PolicyRows.of(case)
+        policy = shortage = np.zeros(())
+        rng = generator(settings.seed, Stream.BOUND, *place)
+        for wind in batches(case, plan.validation_scenarios, rng):
+            if minorant is not None and rows is not None:
+                policy = policy + minorant.count(rows.required(wind), rows.groups)
+            if tally is not None:
+                shortage = shortage + tally.count(wind)
+        return Batch(policy if policy.ndim else None, shortage if shortage.ndim else None)
+
+    tasks = {name: functools.partial(task, place) for name, place in plan.tasks.items()}
+    return list(runner.run("Drawing for the bounds", tasks, Batch, _halfway(runner)).values())
+
+
+def _lower_bound(
+    case: Case,
+    settings: Settings,
+    shortage: Shortage,
+    minorant: Minorant | None,
+    counts: Array,
+    allowed: int,
+    control: Control,
+) -> float | None:
+    return problem_of(case, settings, shortage, control).lower_bound(minorant, counts, allowed)
+
+
+def _contained(runner: TaskRunner, deadline: float) -> Contained:  # type: ignore[type-arg]
+    return Contained(runner.solver, deadline, runner.execution.progress, isolate=True)
+
+
+def _halfway(runner: TaskRunner) -> float:
+    """Each stage leaves half of the remaining time to those that follow."""
+    return (time.time() + runner.deadline) / 2

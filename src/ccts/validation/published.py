@@ -1,0 +1,193 @@
+"""The combined SAA algorithm: section III-C of Wang, Guan and Wang."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+from scipy import special
+
+from ccts.domain.case import Case
+from ccts.execution.tasks import TaskRunner
+from ccts.methods import binomial
+from ccts.methods.evidence import OUT_OF_TIME, Promise
+from ccts.methods.overrides import with_policy
+from ccts.methods.saa import judged, problem_of, sample_of, with_defaults
+from ccts.policies.rows import PolicyRows, allowed_violations
+from ccts.results.result import Result, Round, Validation
+from ccts.results.settings import Settings
+from ccts.solving.control import Control
+from ccts.solving.outcome import Outcome, committed_wind
+from ccts.uncertainty.draws import Stream, batches, generator
+from ccts.uncertainty.samplers import MonteCarloSampler
+from ccts.uncertainty.shortage import Shortage, shortage_costs
+from ccts.validation.plan import Plan
+
+
+@attrs.frozen(kw_only=True)
+class Replication:
+    """Step 1(1) for one sample."""
+
+    bound: float | None
+    """Proven, of the sampled problem at ε; None if that is infeasible."""
+    risk_limit: float | None = None
+    """(24), of the candidate."""
+    upper_bound: float | None = None
+    """(25), if the candidate passed."""
+    candidate: Outcome | None = None
+    explanation: tuple[str, ...] = ()
+
+
+def validate_published(
+    case: Case, settings: Settings, plan: Plan, runner: TaskRunner
+) -> Validation:
+    # The argument for L needs independent draws, which a Latin hypercube does not give.
+    settings = with_defaults(
+        case, attrs.evolve(settings, sampler=settings.sampler or MonteCarloSampler())
+    )
+    tasks = {
+        name: functools.partial(_replicate, case, settings, plan, place)
+        for name, place in plan.tasks.items()
+    }
+    done = {plan.tasks[k]: v for k, v in runner.run("Replications", tasks, Replication).items()}
+
+    rows = PolicyRows.of(case)
+    theta = _theta(rows, settings)
+    rank = lower_rank(plan.replications, theta, 1 - settings.confidence)
+    by_round = [
+        _round([done[s, m] for m in range(plan.replications)], rank)
+        for s in range(plan.rounds)
+        if all((s, m) in done for m in range(plan.replications))
+    ]
+    lowers = [each.lower_bound for each in by_round if each.lower_bound is not None]
+    lower = float(np.mean(lowers)) if lowers and len(lowers) == len(by_round) else None
+    passed = {place: r.upper_bound for place, r in done.items() if r.upper_bound is not None}
+    best = min(passed, key=passed.__getitem__, default=None)
+
+    if best is None or (candidate := done[best].candidate) is None:
+        result = _no_candidate(case, settings, plan, list(done.values()))
+    else:
+        wind = sample_of(case, settings, generator(settings.seed, Stream.REPLICATION, *best))
+        result = judged(case, settings, candidate, wind, Promise.of(case))
+    notes = list(_caveats(case, rows, settings))
+    if rank is None:
+        enough = math.ceil(math.log(1 - settings.confidence) / math.log(1 - theta))
+        notes.append(f"No lower bound: at this confidence, L needs at least {enough} replications.")
+    if len(done) < len(tasks):
+        notes.append(f"The time limit left {len(done):,} of {len(tasks):,} replications done.")
+    upper = None if best is None else passed[best]
+    return plan.report(
+        result, lower, upper, rank=rank, by_round=tuple(by_round), notes=tuple(notes)
+    )
+
+
+def lower_rank(replications: int, theta: float, error: float) -> int | None:
+    """L of Pagnoncelli, Ahmed and Shapiro: the largest with B(L − 1; M, θ) ≤ τ."""
+    ranks = range(1, replications + 1)
+    valid = itertools.takewhile(
+        lambda r: binomial.at_most(r - 1, replications, theta) <= error, ranks
+    )
+    return max(valid, default=None)
+
+
+def _theta(rows: PolicyRows | None, settings: Settings) -> float:
+    """The chance that a sampled optimum is at most the true one; a half without a constraint."""
+    if rows is None or settings.scenarios is None or not 0 < rows.policy.risk < 1:
+        return 0.5
+    allowed = allowed_violations(rows.policy.risk, settings.scenarios)
+    return binomial.at_most(allowed, settings.scenarios, rows.policy.risk)
+
+
+def _replicate(
+    case: Case, settings: Settings, plan: Plan, place: tuple[int, int], control: Control
+) -> Replication:
+    wind = sample_of(case, settings, generator(settings.seed, Stream.REPLICATION, *place))
+    problem = problem_of(case, settings, Shortage.of_sample(wind), control)
+    problem = attrs.evolve(problem, explained=place == (0, 0))
+    outcome = candidate = problem.on_sample(wind, settings.formulation)
+    if outcome.schedule is not None and case.policy is not None and plan.sample_risk is not None:
+        levels = (case.policy.risk, plan.sample_risk)
+        if len({allowed_violations(level, len(wind)) for level in levels}) > 1:
+            stricter = attrs.evolve(problem, case=with_policy(case, risk=plan.sample_risk))
+            candidate = stricter.on_sample(wind, settings.formulation)
+    if candidate.schedule is None or candidate.costs is None:
+        return Replication(bound=outcome.bound, explanation=candidate.explanation)
+
+    rng = generator(settings.seed, Stream.BOUND, *place)
+    risk, shortage = _estimates(case, candidate, plan.validation_scenarios, rng)
+    spread = math.sqrt(risk * (1 - risk) / plan.validation_scenarios)
+    limit = min(1.0, risk + float(special.ndtri(settings.confidence)) * spread)
+    if case.policy is not None and limit > case.policy.risk:
+        return Replication(bound=outcome.bound, risk_limit=limit)
+    upper = attrs.evolve(candidate.costs, shortage=shortage).total
+    return Replication(
+        bound=outcome.bound, risk_limit=limit, upper_bound=upper, candidate=candidate
+    )
+
+
+def _estimates(
+    case: Case, candidate: Outcome, draws: int, rng: np.random.Generator
+) -> tuple[float, float]:
+    """The worst group's risk and the mean shortage cost, on the same draws."""
+    if not case.grid.wind_farms or candidate.schedule is None:
+        return 0.0, 0.0
+    rows, committed = PolicyRows.of(case), committed_wind(case, candidate.schedule)
+    broken, cost = np.zeros(1), 0.0
+    for wind in batches(case, draws, rng):
+        cost += shortage_costs(case, committed, wind).sum()
+        if rows is not None:
+            broken = broken + rows.broken(committed, wind).sum(axis=0)
+    return float(broken.max() / draws), float(cost / draws)
+
+
+def _round(replications: list[Replication], rank: int | None) -> Round:
+    bounds = sorted(each.bound for each in replications if each.bound is not None)
+    uppers = [each.upper_bound for each in replications if each.upper_bound is not None]
+    lower = bounds[rank - 1] if rank is not None and rank <= len(bounds) else None
+    return Round(lower_bound=lower, upper_bound=min(uppers, default=None), passed=len(uppers))
+
+
+def _no_candidate(case: Case, settings: Settings, plan: Plan, done: list[Replication]) -> Result:
+    limits = [each.risk_limit for each in done if each.risk_limit is not None]
+    failed = Result(status="no-solution", explanation=(OUT_OF_TIME,), case=case, settings=settings)
+    if not done:
+        return failed
+    if not limits or case.policy is None:
+        reasons = ("Every candidate's sampled problem is infeasible.", *done[0].explanation)
+        infeasible = all(each.bound is None for each in done)
+        return attrs.evolve(
+            failed, status="infeasible" if infeasible else failed.status, explanation=reasons
+        )
+    return attrs.evolve(
+        failed,
+        explanation=(
+            f"No candidate passed, so there is no upper bound: the lowest limit on a candidate's "
+            f"risk is {min(limits):.1%}, and the promise is {case.policy.risk:.1%}.",
+            f"Raise --scenarios above {settings.scenarios}, "
+            + (f"lower --sample-risk below {plan.sample_risk:g}, " if plan.sample_risk else "")
+            + "or use --method certified.",
+        ),
+    )
+
+
+def _caveats(case: Case, rows: PolicyRows | None, settings: Settings) -> Iterator[str]:
+    if not case.grid.wind_farms:
+        return
+    yield (
+        "The published lower bound is not rigorous: its argument needs an objective that does "
+        "not depend on the sample, and a mean over rounds has no stated confidence."
+    )
+    if rows is not None and len(rows.groups) > 1:
+        yield (
+            f"Its L is derived for one chance constraint and this policy has {len(rows.groups)}, "
+            "so the lower bound may well lie above the true optimum."
+        )
+    if not isinstance(settings.sampler, MonteCarloSampler):
+        yield "Its argument also needs independent draws, which this sampler may not give."
+    yield (
+        "The published upper bound is not rigorous: it is the least of many estimates, and (24) "
+        "passes some candidates by luck. The risk shown is from new draws. For bounds that "
+        "hold, use --method certified."
+    )

@@ -1,0 +1,61 @@
+"""`Validator`: a schedule, and statistical bounds on how far it is from the true optimum."""
+
+import time
+
+import attrs
+
+from ccts import limits
+from ccts.domain.case import Case
+from ccts.domain.fields import Checked, about
+from ccts.errors import InputError
+from ccts.execution.tasks import Execution, TaskRunner
+from ccts.results.result import Validation
+from ccts.results.settings import Settings
+from ccts.uncertainty.samplers import GivenScenarios
+from ccts.validation.certified import validate_certified
+from ccts.validation.plan import Plan
+from ccts.validation.published import validate_published
+
+
+@attrs.frozen(kw_only=True)
+class Validator(Checked):
+    """How much work goes into the bounds. The settings' method chooses the argument.
+
+    With `saa` it is section III-C of Wang, Guan and Wang, and a replication is one sampled
+    problem. With `certified`, a replication is one batch of the draws behind the bounds.
+    """
+
+    rounds: int | None = attrs.field(
+        default=None, metadata=about("S", at_least=1, at_most=limits.REPLICATIONS)
+    )
+    replications: int | None = attrs.field(
+        default=None, metadata=about("M, per round", at_least=1, at_most=limits.REPLICATIONS)
+    )
+    validation_scenarios: int | None = attrs.field(
+        default=None,
+        metadata=about("N', fresh draws per replication", at_least=2, at_most=limits.DRAWS),
+    )
+    sample_risk: float | None = attrs.field(
+        default=None,
+        metadata=about(
+            "For `saa`, the risk level of the candidates' samples; by default ε / 2",
+            at_least=0,
+            at_most=1,
+        ),
+    )
+
+    def validate(
+        self, case: Case, settings: Settings | None = None, execution: Execution | None = None
+    ) -> Validation:
+        """The answer depends on the case, the settings and this validator: not on `execution`."""
+        began = time.perf_counter()
+        settings = settings or Settings()
+        if isinstance(settings.sampler, GivenScenarios):
+            raise InputError("validation draws many samples, so it cannot use given scenarios")
+        plan = Plan.of(case, settings, **attrs.asdict(self))
+        run = {"command": "validate", "case": case, **attrs.asdict(plan)}
+        with TaskRunner(execution or Execution(), settings, run) as runner:
+            method = validate_published if settings.method == "saa" else validate_certified
+            validation = method(case, settings, plan, runner)
+        notes = (*validation.notes, *runner.notes)
+        return attrs.evolve(validation, notes=notes, seconds=time.perf_counter() - began)
