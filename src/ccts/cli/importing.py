@@ -1,15 +1,16 @@
 """Make a case from MATPOWER, pglib-uc or RTS-GMLC data, or give a case a wind history."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ccts.cli.options import check_outputs, given
+from ccts.cli.output import tell
 from ccts.cli.table_options import add_table_options, table_options
+from ccts.errors import InputError
 
 if TYPE_CHECKING:
     from ccts.domain.case import Case
-    from ccts.domain.policy import ChanceConstraintPolicy
 
 _NORMAL = {
     "std_fraction": "the wind's deviation over its forecast (default: 0.15)",
@@ -32,7 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             _history,
         ),
     ):
-        each = formats.add_parser(name, help=summary, description=f"Import {summary}.")
+        each = formats.add_parser(
+            name, help=summary, description=f"Import {summary}.", allow_abbrev=False
+        )
         each.add_argument("source", metavar=source)
         each.add_argument("--output", metavar="CASE", required=True, help="the case file to write")
         each.set_defaults(read=read)
@@ -41,12 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ccts.io.documents import save
-    from ccts.reports.text import printable
+    from ccts.methods.overrides import with_policy
 
     case = args.read(args)
+    if changes := given(args, "policy", "risk", "utilization"):
+        if not case.grid.wind_farms:
+            raise InputError(f"--{next(iter(changes))} needs wind farms: add them with --wind")
+        case = with_policy(case, args.policy, args.risk, args.utilization)
     save(case, args.output)
-    summary = f"Wrote {args.output}: {_contents(case)}"
-    print(printable(summary, sys.stderr.encoding or "utf-8", multiline=True), file=sys.stderr)
+    tell(f"Wrote {args.output}: {_contents(case)}")
     return 0
 
 
@@ -63,15 +69,15 @@ def _add_matpower(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="straight pieces of a polynomial cost (default: 100 for one period, else 4)",
     )
-    _add_wind_terms(parser, normal=True)
+    _add_wind_terms(parser, 0.7, normal=True)
     add_table_options(parser, times=False)
 
 
 def _matpower(args: argparse.Namespace) -> "Case":
     from ccts.importers.matpower import import_matpower
 
-    tables = _given(args, "load_profile", "units", "wind")
-    _check_output(args, *tables.values())
+    tables = given(args, "load_profile", "units", "wind")
+    check_outputs(args, [args.source, *tables.values()])
     return import_matpower(
         args.source,
         must_run=args.must_run,
@@ -91,32 +97,27 @@ def _add_pglib_uc(parser: argparse.ArgumentParser) -> None:
         metavar="NAMES",
         help="renewables that are uncertain wind: names or patterns such as '*WIND*', with commas",
     )
-    _add_wind_terms(parser, normal=True)
+    _add_wind_terms(parser, 0.7, normal=True)
 
 
 def _pglib_uc(args: argparse.Namespace) -> "Case":
     from ccts.importers.pglib_uc import import_pglib_uc
 
-    _check_output(args)
+    check_outputs(args, [args.source])
     wind = [name.strip() for names in args.wind for name in names.split(",")]
     return import_pglib_uc(args.source, wind=wind, **_normal_wind_terms(args))
 
 
 def _add_rts_gmlc(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--date", metavar="YYYY-MM-DD", required=True, help="the day to schedule")
-    _add_wind_terms(parser, normal=False)
+    _add_wind_terms(parser, 0.5, normal=False)
 
 
 def _rts_gmlc(args: argparse.Namespace) -> "Case":
-    from ccts.importers.rts_gmlc import POLICY, import_rts_gmlc
+    from ccts.importers.rts_gmlc import import_rts_gmlc
 
-    _check_output(args, *Path(args.source).rglob("*.csv"))
-    return import_rts_gmlc(
-        args.source,
-        args.date,
-        policy=_policy(args, POLICY),
-        shortage_penalty_per_mwh=args.shortage_penalty,
-    )
+    check_outputs(args, [args.source, *Path(args.source).rglob("*.csv")])
+    return import_rts_gmlc(args.source, args.date, shortage_penalty_per_mwh=args.shortage_penalty)
 
 
 def _add_history(parser: argparse.ArgumentParser) -> None:
@@ -130,15 +131,20 @@ def _history(args: argparse.Namespace) -> "Case":
     from ccts.importers.history import load_history
     from ccts.io.documents import load_case
 
-    _check_output(args, args.case)
+    check_outputs(args, [args.source, args.case])
     case = load_case(args.case)
     return attrs.evolve(case, uncertainty=load_history(args.source, case, table_options(args)))
 
 
-def _add_wind_terms(parser: argparse.ArgumentParser, *, normal: bool) -> None:
+def _add_wind_terms(parser: argparse.ArgumentParser, utilization: float, *, normal: bool) -> None:
     add = parser.add_argument_group("wind", "what the files do not say").add_argument
     add("--policy", metavar="NAME", help="horizon, hourly, joint (the default) or a plug-in")
-    add("--utilization", type=float, metavar="SHARE", help="share of the wind to use")
+    add(
+        "--utilization",
+        type=float,
+        metavar="SHARE",
+        help=f"of the wind to use (default: {utilization})",
+    )
     add("--risk", type=float, metavar="SHARE", help="that it may fail with (default: 0.1)")
     add("--shortage-penalty", type=float, metavar="PRICE", help="$/MWh (default: 100)")
     for key, meaning in _NORMAL.items() if normal else ():
@@ -148,35 +154,13 @@ def _add_wind_terms(parser: argparse.ArgumentParser, *, normal: bool) -> None:
 def _normal_wind_terms(args: argparse.Namespace) -> dict[str, Any]:
     import attrs
 
-    from ccts.importers.wind_defaults import POLICY, UNCERTAINTY
+    from ccts.importers.wind_defaults import UNCERTAINTY
 
-    changes = _given(args, *_NORMAL)
+    changes = given(args, *_NORMAL)
     return {
         "uncertainty": attrs.evolve(UNCERTAINTY, **changes) if changes else None,
-        "policy": _policy(args, POLICY),
         "shortage_penalty_per_mwh": args.shortage_penalty,
     }
-
-
-def _policy(
-    args: argparse.Namespace, default: "ChanceConstraintPolicy"
-) -> "ChanceConstraintPolicy | None":
-    from ccts.domain.policy import ChanceConstraintPolicy
-    from ccts.io.structure import structure
-    from ccts.io.unstructure import unstructure
-
-    changes = _given(args, "utilization", "risk") | ({"type": args.policy} if args.policy else {})
-    return structure(unstructure(default) | changes, ChanceConstraintPolicy) if changes else None
-
-
-def _given(args: argparse.Namespace, *keys: str) -> dict[str, Any]:
-    return {key: getattr(args, key) for key in keys if getattr(args, key) is not None}
-
-
-def _check_output(args: argparse.Namespace, *other_inputs: str | Path) -> None:
-    from ccts.io.files import check_destination
-
-    check_destination(args.output, [args.source, *other_inputs])
 
 
 def _contents(case: "Case") -> str:
