@@ -96,6 +96,10 @@ def test_an_ambiguous_number_needs_the_option_or_another_cell(read, cell, point,
     assert read(text + "2;0,5").numbers("Süd")[0] == comma
 
 
+def test_some_rows_keep_the_whole_tables_decimal_mark(read):
+    assert read('period,Süd\n1,1.234\n2,"0,5"').rows([0]).numbers("Süd") == [1234]
+
+
 @pytest.mark.parametrize(
     "cell",
     [
@@ -211,12 +215,15 @@ def test_size_limits(read):
         read("period" + "," * 10_000 + "\n1" * 10_000)
 
 
-def test_a_workbook_is_measured_unpacked(read, monkeypatch):
+@pytest.mark.parametrize(
+    ("limit", "words"), [("FILE_BYTES", "unpacks to more than"), ("FILE_VALUES", "XML elements")]
+)
+def test_a_workbook_is_measured_unpacked(read, monkeypatch, limit, words):
     file = io.BytesIO(workbook(wind=[["Süd"], [1]]))
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/padding.xml", bytes(2**21))
-    monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
-    with pytest.raises(InputError, match="unpacks to more than"):
+        archive.writestr("xl/padding.xml", b"<c/>" * 2**21)
+    monkeypatch.setattr(limits, limit, 2**20)
+    with pytest.raises(InputError, match=words):
         read(file.getvalue())
 
 

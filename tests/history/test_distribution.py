@@ -143,6 +143,7 @@ def test_the_basis_says_when_days_are_too_few(days, risk, words):
     [
         ({"farms": ["North", "Sud"]}, "lacks the farm 'Süd'"),
         ({"farms": ["North", "North"]}, "duplicate"),
+        ({"forecast_mw": np.ones((3, 2, 2501))}, "past the limit"),
         ({"period_hours": 0.5}, "the case's is 1"),
         ({"dates": HISTORY.dates[:3][::-1]}, "must rise"),
         ({"actual_mw": np.ones((3, 2, 5))}, "actual_mw: must be shaped"),

@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 from scipy import special
 
+from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.distribution import Calibration, WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
@@ -108,6 +109,9 @@ class HistoryDistribution(WindDistribution):
         if len(shape) != 3 or shape[:2] != (len(self.dates), len(self.farms)):
             wanted = f"({len(self.dates)} dates, {len(self.farms)} farms, periods)"
             yield Problem("forecast_mw", f"must be shaped {wanted}, not {shape}")
+        elif max(shape[1:]) > limits.HISTORY_SIZE:
+            cause = f"is past the limit of {limits.HISTORY_SIZE:,} farms or periods in a history"
+            yield Problem("forecast_mw", cause)
         elif self.actual_mw.shape != shape:
             yield Problem("actual_mw", f"must be shaped {shape}, not {self.actual_mw.shape}")
 

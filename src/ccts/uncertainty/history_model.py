@@ -5,6 +5,8 @@ that level follows the farm's own past errors at similar levels, and a Gaussian 
 hours and farms together. All wind is in MW, as (days, farms, periods).
 """
 
+import functools
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -122,11 +124,17 @@ def expected_shortage(quantiles_mw: Array, committed_mw: Array) -> tuple[Array, 
 def _features(forecast_mw: Array, period_hours: float) -> Array:
     """A constant, the forecast, its mean nearby, all farms' mean nearby, and the time of day."""
     hours = np.arange(forecast_mw.shape[-1]) * period_hours
-    nearness = np.exp(-np.abs(hours[:, None] - hours) / _TIMING_HOURS)
-    nearby = forecast_mw @ (nearness / nearness.sum(axis=0))
+    nearby = forecast_mw @ _nearness(len(hours), period_hours)
     angle = 2 * np.pi * hours / 24
     parts = 1.0, forecast_mw, nearby, nearby.sum(1, keepdims=True), np.sin(angle), np.cos(angle)
     return np.stack(np.broadcast_arrays(*parts), axis=-1)
+
+
+@functools.lru_cache(maxsize=4)
+def _nearness(periods: int, period_hours: float) -> Array:
+    hours = np.arange(periods) * period_hours
+    weights = np.exp(-np.abs(hours[:, None] - hours) / _TIMING_HOURS)
+    return np.asarray(weights / weights.sum(axis=0))
 
 
 def _regression(features: Array, target: Array) -> Array:

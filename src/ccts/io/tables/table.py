@@ -5,7 +5,7 @@ import functools
 import itertools
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -100,9 +100,10 @@ class Table:
         """A table of only some rows, counted from 0."""
         kept = list(chosen)
         columns = {name: [cells[row] for row in kept] for name, cells in self.columns.items()}
-        return attrs.evolve(
-            self, columns=columns, line_numbers=[self.line_numbers[r] for r in kept]
-        )
+        numbers = [self.line_numbers[row] for row in kept]
+        decimal: Any = next((word for word, mark in MARKS.items() if mark == self._mark), None)
+        options = attrs.evolve(self.options, decimal=decimal)
+        return attrs.evolve(self, columns=columns, line_numbers=numbers, options=options)
 
     def texts(self, name: str) -> list[str]:
         return self.columns[self.require(name)[0]]

@@ -19,10 +19,7 @@ def workbook_lines(data: bytes, sheet: str | None, expected: Collection[str]) ->
     """The rows of the sheet named, or else of the only one that fits."""
     openpyxl = import_extra("openpyxl", "xlsx")
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile never unpacks more of a member than the size that it declares.
-            if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
-                raise InputError(f"unpacks to more than the limit of {limits.FILE_BYTES >> 20} MiB")
+        _check_size(data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of styles and extensions, which hold no values.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -33,6 +30,21 @@ def workbook_lines(data: bytes, sheet: str | None, expected: Collection[str]) ->
         raise
     except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise.
         raise InputError(f"is not a readable xlsx workbook: {brief(error)}") from error
+
+
+def _check_size(data: bytes) -> None:
+    """Before openpyxl starts, which would take minutes to reach a limit."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile never unpacks more of a member than the size that it declares.
+        if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
+            raise InputError(f"unpacks to more than the limit of {limits.FILE_BYTES >> 20} MiB")
+        elements = 0
+        for member in archive.infolist():
+            with archive.open(member) as part:
+                while chunk := part.read(2**20):
+                    elements += chunk.count(b"<") - chunk.count(b"</")
+    if elements > limits.FILE_VALUES:
+        raise InputError(f"holds more than the limit of {limits.FILE_VALUES:,} XML elements")
 
 
 def _named(sheet: str, sheets: dict[str, Any]) -> str:
