@@ -4,6 +4,8 @@ import contextlib
 import datetime
 import gzip
 import io
+import subprocess
+import sys
 import zipfile
 
 import numpy as np
@@ -252,3 +254,18 @@ def test_damaged_files_give_a_table_or_a_clear_error(read, data):
                 assert np.isfinite(table.numbers(name)).all()
             with contextlib.suppress(InputError):
                 assert not np.isnat(table.times(name)).any()
+
+
+CAPPED = """
+import resource, sys
+from ccts.io.tables import read_table
+resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+read_table(sys.argv[1])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
+def test_an_oversized_table_is_refused_within_a_memory_cap(tmp_path):
+    (path := tmp_path / "big.csv.gz").write_bytes(gzip.compress(b"12," * 30_000_000, 1))
+    done = subprocess.run([sys.executable, "-c", CAPPED, path], capture_output=True, text=True)
+    assert "more than the limit of 20,000,000 cells" in done.stderr
