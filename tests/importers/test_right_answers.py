@@ -33,11 +33,22 @@ def test_costs_and_prices_are_those_of_pypowers_dc_optimal_power_flow(name, cost
     assert found[: len(prices)] == pytest.approx(prices, abs=1e-3)
 
 
+def test_quadratic_costs_come_within_a_cent_a_unit_of_pypowers():
+    pypower = pytest.importorskip("pypower.api")
+    matrices = matrices_of(pglib("opf/pglib_opf_case24_ieee_rts.m"))
+    matrices["gen"] = np.pad(matrices["gen"], ((0, 0), (0, 11)))  # PYPOWER needs all 21 columns.
+    matrices["branch"][:, 11:13] = -360, 360
+    case = {"version": "2", "baseMVA": 100.0, **matrices}
+    exact = quietly(pypower.rundcopf, case, pypower.ppoption(VERBOSE=0, OUT_ALL=0))["f"]
+    assert exact <= library_opf("case24_ieee_rts").objective <= exact + 0.01 * len(matrices["gen"])
+
+
 def matrices_of(path):
     """A plain file's matrices, read without the importer."""
     text = path.read_text(encoding="utf-8")
     blocks = {
-        key: text.split(f"mpc.{key} = [")[1].split("];")[0] for key in ("bus", "gen", "branch")
+        key: text.split(f"mpc.{key} = [")[1].split("];")[0]
+        for key in ("bus", "gen", "branch", "gencost")
     }
     rows = {key: block.replace(";", "").splitlines() for key, block in blocks.items()}
     return {key: np.loadtxt(lines, comments="%") for key, lines in rows.items()}
@@ -83,7 +94,11 @@ def test_flows_agree_with_pypower_on_another_base_with_a_binding_shifter(tmp_pat
             5 2 0 -0.05 0 0 0 0 0 0 1 0 0
             5 9 0 0.40 0 0 0 0 0 0 1 0 0
         ];
-        mpc.gencost = [2 0 0 2 30 0; 2 0 0 2 1 0; 2 0 0 2 10 0];"""
+        mpc.gencost = [
+            2 0 0 2 30 0
+            2 0 0 2 1 0
+            2 0 0 2 10 0
+        ];"""
     result = solve(quietly(import_text, tmp_path, text, must_run=True), EXACT)
     assert result.schedule.lines["L1"].flow_mw[0] == pytest.approx(175)
     check_flows(result.schedule, 250.0, matrices_of(tmp_path / "tiny.m"))
