@@ -221,6 +221,8 @@ DOCUMENTS = {
     "validation": validation,
     "no candidate": lambda: validation(base=unsolved(), upper_bound=None, gap=None),
     "sweep": sweep,
+    "many curves": lambda: sweep([f"a policy with the long name {i}" for i in range(24)]),
+    "equal bounds": lambda: validation("certified", unsolved(), upper_bound=123_000.0, gap=0.0),
     "empty sweep": lambda: attrs.evolve(sweep(), points=()),
     "backtest": backtest,
     "empty backtest": lambda: attrs.evolve(backtest(), days=(), summary=()),

@@ -1,11 +1,9 @@
-import argparse
 import subprocess
 import sys
 
 import pytest
 
-from ccts.cli import report
-from ccts.errors import InputError
+from ccts.cli import main
 from ccts.io.documents import save
 from tests.reports import made_up
 
@@ -21,9 +19,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def run(line):
-    parser = argparse.ArgumentParser()
-    report.add_arguments(parser)
-    return report.run(parser.parse_args(line.split()))
+    return main(["report", *line.split()])
 
 
 def contents(folder):
@@ -56,13 +52,13 @@ def test_without_a_destination_it_prints(capsys):
         ("case.json --output a.html", "solve it first"),
     ],
 )
-def test_a_refusal_leaves_everything_as_it_was(line, message, folder):
+def test_a_refusal_leaves_everything_as_it_was(line, message, folder, capsys):
     save(made_up.sweep(), "points.csv")
     save(made_up.unsolved(), "infeasible.json")
     save(made_up.unsolved().case, "case.json")
     before = contents(folder)
-    with pytest.raises(InputError, match=message):
-        run(line)
+    assert run(line) == 2
+    assert message in capsys.readouterr().err
     assert contents(folder) == before
 
 

@@ -97,6 +97,7 @@ def test_a_published_validation_has_its_table_and_rounds():
 def test_a_certified_validation_has_its_bounds():
     text = words(made_up.validation("certified"))
     assert "Lower bound $123,000" in text
+    assert "no schedule that keeps the promise is more than $492 cheaper" in text
     assert "Gap 0.40% between those bounds, at 95% confidence" in text
 
 
@@ -151,3 +152,12 @@ def test_imports_no_optional_library():
     code = "import sys, ccts.reports.console; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"matplotlib", "pandas", "jinja2"} & set(loaded)
+
+
+def test_a_sweep_shows_sample_sizes_only_where_they_were_swept():
+    sweep = made_up.sweep()
+    chosen = [attrs.evolve(p, scenarios=1000 + i) for i, p in enumerate(sweep.points)]
+    assert "hourly 10% $90,000" in words(attrs.evolve(sweep, points=tuple(chosen)))
+    swept = words(attrs.evolve(sweep, points=(*sweep.points, *chosen)))
+    assert "hourly 10% 1,001 $90,000" in swept
+    assert "hourly, N = 200" in swept

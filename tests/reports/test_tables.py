@@ -9,6 +9,7 @@ import pytest
 from ccts.errors import InputError
 from ccts.reports.arrays import to_arrays
 from ccts.reports.tables import save_tables, to_csv, to_frames
+from ccts.results.backtest import BacktestDay
 from tests.reports import made_up
 
 
@@ -51,6 +52,7 @@ def test_an_infeasible_point_is_a_row():
 
 
 def test_a_backtest_has_its_days():
+    assert list(rows(made_up.backtest(), "days")[0]) == list(attrs.fields_dict(BacktestDay))
     assert rows(made_up.backtest(), "days")[3]["date"] == "2020-07-04"
     assert rows(made_up.backtest(), "summary")[1]["broken_upper_limit"] == "0.379"
 

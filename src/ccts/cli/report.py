@@ -2,11 +2,10 @@
 
 import argparse
 import functools
-import sys
 from pathlib import Path
 
+from ccts.cli.output import tell
 from ccts.errors import InputError
-from ccts.reports.text import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,5 +41,5 @@ def run(args: argparse.Namespace) -> int:
         print_report(document)
     folders = [folder for folder in (args.plots, args.tables) if folder is not None]
     for path in write_all(files, folders, [args.result]):
-        print(printable(f"Wrote {path}", sys.stderr.encoding or "utf-8"), file=sys.stderr)
+        tell(f"Wrote {path}")
     return 0

@@ -136,6 +136,7 @@ def _of_backtest(backtest: Backtest) -> dict[str, Columns]:
         _columns(backtest.days, "datetime64[D]", "date")
         | _columns(backtest.days, str, "method", "status")
         | _columns(backtest.days, float, "broken", *scores)
+        | {"basis": np.array([day.basis or "" for day in backtest.days], str)}
         | _sentences(backtest.days, "notes")
     )
     return {"summary": summary, "days": days}

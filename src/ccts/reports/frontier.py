@@ -14,14 +14,18 @@ class Frontier:
     curves: dict[str, list[tuple[float, float, SweepPoint]]]
 
 
+def sweeps_sample_size(sweep: Sweep) -> bool:
+    """N varying does not show it: a method that picks its own N picks one for each risk."""
+    asked = {(p.policy, p.promised_utilization, p.promised_risk) for p in sweep.points}
+    return len(asked) < len(sweep.points)
+
+
 def frontier(sweep: Sweep) -> Frontier:
     """Against the true risk or, if that was not measured at every point, the promised one."""
     solved = [(p, p.objective) for p in sweep.points if p.objective is not None]
     measured = all(point.risk is not None for point, _ in solved)
     name_utilization = len({point.promised_utilization for point, _ in solved}) > 1
-    # A method that picks its own N picks one for each risk, which does not make a new curve.
-    asked = {(p.policy, p.promised_utilization, p.promised_risk) for p, _ in solved}
-    name_sample = len(asked) < len(solved)
+    name_sample = sweeps_sample_size(sweep)
     curves: dict[str, list[tuple[float, float, SweepPoint]]] = {}
     for point, cost in solved:
         name = point.policy

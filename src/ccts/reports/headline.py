@@ -81,7 +81,7 @@ def _bound_facts(validation: Validation) -> Iterator[Fact]:
         confidence = f"a nominal {confidence}"
     yield Fact("Lower bound", "none" if lower is None else money(lower), "on the true optimum")
     if upper is None:
-        yield Fact("Upper bound", "none", "no candidate passed")
+        yield Fact("Upper bound", "none", "no schedule was shown to keep the promise")
     else:
         yield Fact("Upper bound", money(upper), "on the schedule's expected cost")
     between = f"between those bounds, at {confidence}"
@@ -173,4 +173,6 @@ def _backtest_verdict(backtest: Backtest) -> Verdict:
         )
     if row.days_without_schedule:
         evidence.append(f"It gave no schedule on {counted(row.days_without_schedule, 'day')}.")
+    based = [day for day in backtest.days if day.method == row.method and day.basis]
+    evidence += [f"On {day.date}: {day.basis}" for day in based[-1:]]
     return Verdict(tone, f"The {row.method} method {finding}", evidence)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ccts.reports.blocks import Outcome, Section, Table
+from ccts.reports.frontier import sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
 from ccts.reports.promise import backtest_standing
 from ccts.reports.schedule_sections import schedule_sections
@@ -58,11 +59,7 @@ def notes(document: Outcome) -> list[str]:
 
 def _validation(validation: Validation) -> Iterator[Section]:
     if validation.settings.method != "saa":
-        effort = (
-            f"From {counted(validation.rounds * validation.replications, 'replication')}, and "
-            f"{counted(validation.validation_scenarios, 'fresh draw')} for the schedule."
-        )
-        yield Section("bounds", "Bounds", [effort])
+        yield Section("bounds", "Bounds", [_what_bounds_show(validation)])
         return
     row = {
         "S × M": f"{validation.rounds:,} × {validation.replications:,}",
@@ -82,6 +79,16 @@ def _validation(validation: Validation) -> Iterator[Section]:
     yield Section("bounds", "Bounds", (), table, footnotes)
     if validation.by_round:
         yield _rounds(validation)
+
+
+def _what_bounds_show(validation: Validation) -> str:
+    lower, upper = validation.lower_bound, validation.upper_bound
+    if lower is None or upper is None:
+        return "Without both bounds, the distance from the true optimum is unknown."
+    return (
+        f"At {stated(validation.settings.confidence)} confidence, no schedule that keeps the "
+        f"promise is more than {money(upper - lower)} cheaper than this one, in expected cost."
+    )
 
 
 def _rounds(validation: Validation) -> Section:
@@ -108,6 +115,8 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
         "Use\nasked": [stated(point.promised_utilization) for point in points],
         "N": [number(point.scenarios, 0) for point in points],
     }
+    if not sweeps_sample_size(sweep) and len(set(asked["N"])) > 1:
+        del asked["N"]
     fixed = {key: cells[0] for key, cells in asked.items() if len(set(cells)) == 1}
     columns = {key: cells for key, cells in asked.items() if key not in fixed} | {
         "Cost": [_point_cost(point) for point in points],

@@ -36,7 +36,7 @@ def charts(document: Outcome) -> Iterator[Chart]:
     if isinstance(document, Backtest):
         yield Chart(evidence.backtest, "backtest", evidence.BACKTEST_HEIGHT_INCHES)
     elif isinstance(document, Sweep):
-        yield Chart(evidence.frontier, "frontier", evidence.FRONTIER_HEIGHT_INCHES)
+        yield Chart(evidence.frontier, "frontier", evidence.frontier_height(document))
     else:
         if isinstance(document, Validation):
             yield Chart(evidence.bounds, "bounds", evidence.bounds_height(document))

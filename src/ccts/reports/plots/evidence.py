@@ -15,7 +15,6 @@ from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
 from ccts.results.sweep import Sweep
 
-FRONTIER_HEIGHT_INCHES = 4.2
 BACKTEST_HEIGHT_INCHES = 2.8
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
 _MARKERS = "osD^v"  # One fewer than the colours, so that 30 curves all differ.
@@ -59,7 +58,7 @@ def bounds_height(validation: Validation) -> float:
 def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
     """Cost against true risk, a curve for each policy. Points that are not certified are hollow."""
     found = frontier_of(style.needing(Sweep, sweep))
-    ax = style.styled(ax, "Cost against risk", FRONTIER_HEIGHT_INCHES)
+    ax = style.styled(ax, "Cost against risk", frontier_height(sweep))
     if not found.curves:
         return style.nothing_to_draw(ax, "No point has a schedule")
     entries: list[tuple[Artist, str]] = []
@@ -79,6 +78,11 @@ def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
     style.value_axis(ax.yaxis, "Cost ($)")
     style.legend(ax, entries)
     return ax
+
+
+def frontier_height(sweep: Sweep) -> float:
+    """With room for a legend in one column, as on a phone."""
+    return 3.6 + 0.2 * len(frontier_of(sweep).curves)
 
 
 def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
