@@ -30,7 +30,8 @@ def test_fits_a_screen_in_any_encoding(kind):
     for encoding in ("utf-8", "ascii", "cp1252"):
         lines = printed(document, encoding).splitlines()
         assert max(map(cell_len, lines)) <= 80
-        assert len(lines) < 160
+        # A sweep is never summarised: each point that was asked for has its row.
+        assert len(lines) < 160 + len(getattr(document, "points", ()))
 
 
 def test_a_solve_shows_its_figures():
