@@ -50,8 +50,11 @@ def solve_reference(
     status = STATUSES[model.optimize(max_seconds=given(time_limit, INF))]
     if status not in ("optimal", "feasible"):
         return Answer(status)  # Neither solver's bound means anything here.
-    bound = model.objective_bound if model.num_int else model.objective_value
-    return Answer(status, model.objective_value, bound)
+    objective = model.objective_value
+    bound = model.objective_bound if model.num_int else objective
+    # CBC can call a solution optimal that its own bound shows not to be.
+    proven = objective - bound <= (gap + 1e-7) * max(abs(objective), abs(bound)) + 1e-4
+    return Answer(status if proven else "feasible", objective, bound)
 
 
 def build_reference(case, wind_mw, *, formulation="strong", solver="cbc"):
