@@ -10,6 +10,7 @@ from ccts.domain.fields import Array
 from ccts.model.balance import Balance, Injection
 from ccts.model.chance import Chance
 from ccts.model.commitment import add_commitment
+from ccts.model.covers import add_covers
 from ccts.model.fleet import Fleet
 from ccts.model.production import Curves, add_production
 from ccts.model.program import Program
@@ -46,6 +47,8 @@ class CommitmentModel:
         injections.append(Injection([f.bus for f in case.grid.wind_farms], self.wind.committed))
         self.balance = Balance(program, case, injections, self.slacks)
         self.chance = self._add_chance()
+        if not slack_prices:
+            add_covers(program, case, self.fleet, self.commitment, self.wind.committed)
         if extra_rows is not None:
             with program.lent() as model:
                 extra_rows(self._view(model))

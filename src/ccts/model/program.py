@@ -125,12 +125,13 @@ class Program:
         return Answer(stop, self._values(), objective, objective, self._duals())
 
     def branch(
-        self, seconds: float, gap: float, *, start: Array | None = None, target: float = -math.inf
+        self, seconds: float, gap: float, *, start: Array | None, target: float, nodes: int | None
     ) -> Answer:
         """Solve with integers, to `gap`. A solver may stop early once it reaches `target`."""
         if not self.integer.any():
             return self.relax(seconds)
         self._model.max_mip_gap = gap
+        self._model.max_nodes = nodes or mip.INT_MAX
         with silenced():
             status = self._run_integer(
                 min(seconds, _NO_LIMIT_SECONDS), None if self._careful else start, target

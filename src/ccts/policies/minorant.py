@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
+from ccts.domain.policy import TOLERANCE_MW
 from ccts.policies.tails import RiskCurve, Tail
 
 _UNIT = np.linspace(-1, 1, 301)
@@ -21,18 +22,22 @@ class Minorant:
 
     centre_mw: Array
     spread_mw: Array
+    reach_mw: Array
+    """How far each level could fall. Closeness below the centre is measured in this."""
 
     @classmethod
     def around(cls, levels_mw: Array, tails: list[Tail]) -> "Minorant":
         spreads = [tail.spread_mw(levels_mw[tail.group]) for tail in tails]
-        return cls(levels_mw, np.concatenate(spreads))
+        floors = np.concatenate([tail.floor_mw for tail in tails])
+        return cls(levels_mw, np.concatenate(spreads), (levels_mw - floors).clip(TOLERANCE_MW))
 
     def count(self, required: Array, groups: tuple[slice, ...]) -> Array:
         """Scenarios above each edge, (2, rows, edges): all of them, and the row's own."""
         excess = np.ascontiguousarray(((required - self.centre_mw) / self.spread_mw).T)
+        closeness = excess * np.where(excess > 0, 1, (self.spread_mw / self.reach_mw)[:, None])
         counts = np.zeros((2, len(excess), len(_EDGES) + 1))
         for group in groups:
-            owner = group.start + excess[group].argmax(axis=0)
+            owner = group.start + closeness[group].argmax(axis=0)
             for row in range(group.start, group.stop):
                 passed = np.searchsorted(_EDGES, excess[row])
                 counts[0, row] = np.bincount(passed, minlength=counts.shape[2])

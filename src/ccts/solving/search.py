@@ -16,10 +16,11 @@ from ccts.errors import SolverError
 from ccts.model.builder import CommitmentModel
 from ccts.model.program import Answer, Stop
 from ccts.solving.control import Control
-from ccts.solving.neighbourhoods import neighbourhoods
+from ccts.solving.neighbourhoods import fractional, neighbourhoods
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
 
+_ROUNDING_NODES = 200  # A limit on work, not on time, so that one seed gives one result.
 _NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
 
 
@@ -51,18 +52,24 @@ class Search:
         if not relaxed.found:
             return self.status(relaxed.stop)
         self.prove(relaxed.bound)
-        if not self.closed:
+        if self.best is None:
             self.control.say("Rounding the relaxation")
             self.round(relaxed)
+        return self.branch()
+
+    def branch(self) -> Status:
+        """Close the gap, solving again whenever the answer shows rows to be missing."""
         while not self.closed and self.control.seconds():
             self.control.say(self._standing())
-            rows = self._program.row_count
             answer = self._branch(self._solver_gap)
+            rows = self._program.row_count
             if not answer.found:
                 return self.status(answer.stop)
             self.prove(answer.bound)
             self.consider(answer.values)
-            if answer.stop == "optimal" and self._program.row_count == rows:
+            if self._program.row_count == rows:
+                if answer.stop != "optimal":
+                    break
                 if self.best is None:
                     raise SolverError("the solver's optimal commitment cannot be dispatched")
                 return "optimal"  # Nothing was missing from the model, so the solver's word holds.
@@ -81,22 +88,21 @@ class Search:
                 missing = float(self.model.wind.understated(answer.values).sum())
                 return attrs.evolve(answer, objective=answer.objective + missing)
 
-    def round(self, relaxed: Answer, *, first_only: bool = False) -> None:
+    def round(self, relaxed: Answer, circles: slice = slice(None)) -> None:
         """Fix most of a relaxation's integers and solve for the rest, in widening circles."""
-        integers = np.flatnonzero(self._program.integer)
-        if np.allclose(
-            relaxed.values[integers], relaxed.values[integers].round(), rtol=0, atol=1e-6
-        ):
+        if self.closed:
+            return
+        if not fractional(self.model, relaxed.values).any():
             self.consider(relaxed.values)
             return
         self.model.wind.surround(relaxed.values)
         self.model.balance.surround(relaxed.values, _NEAR_LIMIT)
-        for columns, values in neighbourhoods(self.model, relaxed, self):
-            with self._program.fixed(columns, values):
-                answer = self._branch(self.gap / 4)
-            if answer.found:
+        for columns in list(neighbourhoods(self.model, relaxed.values))[circles]:
+            with self._program.fixed(columns, relaxed.values[columns].round()):
+                answer = self._branch(self.gap / 4, _ROUNDING_NODES)
+            if answer.found and (self.best is None or answer.objective < self.best.objective):
                 self.consider(answer.values)
-            if self.closed or not self.control.seconds() or (first_only and self.best):
+            if self.closed or not self.control.seconds():
                 return
 
     def consider(self, values: Array) -> None:
@@ -124,7 +130,7 @@ class Search:
         """Tangents understate the cost a little, so the solver must do a little better."""
         return self.gap * (0.95 if self.model.wind.committed.size else 0.999)
 
-    def _branch(self, gap: float) -> Answer:
+    def _branch(self, gap: float, nodes: int | None = None) -> Answer:
         start = None
         if self.best is not None:
             self.model.balance.surround(self.best.values, _NEAR_LIMIT)
@@ -135,7 +141,9 @@ class Search:
             if self.bound > -math.inf
             else self.bound
         )
-        return self._program.branch(self.control.seconds(), gap, start=start, target=target)
+        return self._program.branch(
+            self.control.seconds(), gap, start=start, target=target, nodes=nodes
+        )
 
     def status(self, last: Stop = "limit") -> Status:
         if self.best is None:

@@ -57,9 +57,16 @@ class Shaper:
             with self._budgeted():
                 self._step()
         for _ in range(_COMMITMENTS):
-            if self.dispatch is not None or (commitment := self._commit()) is None:
-                break
-            self.refine(commitment)
+            if (foreseen := self._commit()) is None:
+                return
+            before = self.dispatch
+            self.refine(foreseen.values)
+            if self.dispatch is None:
+                continue
+            # If the budget foresaw the cost, it also ranked the commitments rightly.
+            surprise = abs(self.dispatch.objective - foreseen.objective)
+            if self.dispatch is before or surprise <= self._gap * abs(foreseen.objective):
+                return
 
     def refine(self, values: Array) -> None:
         """Fit the levels to the integers of `values`."""
@@ -84,20 +91,18 @@ class Shaper:
                     return
                 previous = answer.objective
 
-    def _commit(self) -> Array | None:
+    def _commit(self) -> Answer | None:
         with self._budgeted():
-            search = self._search()
-            relaxed = search.relax()
-            if not relaxed.found:
-                return None
-            search.prove(relaxed.bound)
-            search.round(relaxed, first_only=True)
-            if (
-                search.best is None
-                or search.best.objective > relaxed.objective + self._cost_scale / 50
-            ):
-                search.run()
-        return None if search.best is None else search.best.values
+            # The levels inherit this commitment's faults, so a quick first try aims closer.
+            search = Search(self._model, self._gap / 4, self._control)
+            relaxed = search.relax(self._gap / 10)
+            if relaxed.found:
+                search.prove(relaxed.bound)
+                search.round(relaxed, slice(1))
+                search.gap = self._gap
+                search.round(relaxed, slice(1, None))
+                search.branch()
+        return search.best
 
     def _step(self) -> tuple[Answer, Array]:
         answer = self._search().relax(self._gap / 10)

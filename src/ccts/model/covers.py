@@ -1,0 +1,40 @@
+"""Knapsack rows on the commitment alone, one pair per period.
+
+The other rows imply them, so the relaxation does not change. But a solver derives its cover and
+rounding cuts from single rows, and from these it closes much of the gap at the root.
+"""
+
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.model.commitment import Commitment
+from ccts.model.fleet import Fleet
+from ccts.model.program import Program
+from ccts.model.terms import Index, Term, lagged
+
+
+def add_covers(
+    program: Program, case: Case, fleet: Fleet, commitment: Commitment, committed: Index
+) -> None:
+    """The units that are on can rise to meet the net load, and can fall to make room for it."""
+    grid, period = case.grid, np.arange(case.periods)
+    if any(link.loss_mw or link.loss_fraction for link in grid.dc_links):
+        return
+    on, start, stop = commitment
+    load = case.table(bus.load_mw for bus in grid.buses).sum(axis=0)
+    wind = Term(1, committed, period)
+
+    need = load - case.table(unit.max_mw for unit in grid.renewable_units).sum(axis=0)
+    if case.reserve is not None and case.reserve.type == "headroom":
+        need += case.table([case.reserve.requirement_mw])[0]
+    most = [
+        Term(fleet.min_mw + fleet.span_mw, on, period),
+        Term(fleet.startup_mw - fleet.span_mw, start, period),
+        Term(
+            (fleet.shutdown_mw - fleet.span_mw) * (fleet.up_periods > 1), lagged(stop, -1), period
+        ),
+    ]
+    program.add_rows("cover", [*most, wind], ">", need)
+
+    room = load - case.table(unit.min_mw for unit in grid.renewable_units).sum(axis=0)
+    program.add_rows("packing", [Term(fleet.min_mw, on, period), wind], "<", room)
