@@ -65,7 +65,7 @@ def assert_agrees(seed, solver, formulation="auto", policy=None):
     return result
 
 
-@pytest.mark.parametrize("seed", [390, 522])
+@pytest.mark.parametrize("seed", [354, 420])
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_policy_formulation_and_solver(solver, formulation, seed):
