@@ -1,3 +1,5 @@
+from . import plots as plots
+from . import testing as testing
 from .domain.case import Case as Case
 from .domain.case import Reserve as Reserve
 from .domain.costs import PiecewiseCost as PiecewiseCost
@@ -54,6 +56,7 @@ from .results.result import Result as Result
 from .results.result import Validation as Validation
 from .results.settings import Settings as Settings
 from .results.sweep import Sweep as Sweep
+from .studies.backtest import backtest as backtest
 from .studies.sweep import sweep as sweep
 from .uncertainty.history import HistoryDistribution as HistoryDistribution
 from .uncertainty.normal import NormalDistribution as NormalDistribution

@@ -5,7 +5,6 @@ package declares as entry points. Nothing in a file can name a module to import.
 """
 
 import importlib.metadata
-from typing import Any, TypeVar
 
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.policy import ChanceConstraintPolicy
@@ -26,8 +25,6 @@ from ccts.uncertainty.samplers import (
     ScenarioSampler,
     SobolSampler,
 )
-
-T = TypeVar("T")
 
 BUILT_IN: dict[type, dict[str, type]] = {
     ChanceConstraintPolicy: {
@@ -81,7 +78,7 @@ def load_installed(base: type) -> None:
             _broken[base, entry.name] = f"{type(error).__name__}: {error}"
 
 
-def named(base: type[T] | Any, name: str) -> type[T]:
+def named(base: type, name: str) -> type:
     """The subclass of `base` that `name` stands for."""
     load_installed(base)
     kinds = _registered[base]

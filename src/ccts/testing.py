@@ -156,7 +156,7 @@ class DistributionContract(_Contract[WindDistribution]):
         if (exact := self.make().shortage(case, case.forecast_mw)) is not None:
             wind = _independent(case, _DRAWS)
             _assert_mean((case.forecast_mw - wind).clip(0), exact[0])
-            _assert_mean(1.0 * (wind <= case.forecast_mw), exact[1])
+            _assert_mean((wind <= case.forecast_mw).astype(float), exact[1])
 
     def test_can_be_certified(self) -> None:
         _assert_certified(self._case(), Settings())

@@ -15,7 +15,7 @@ import cloudpickle
 from ccts import limits
 from ccts.domain.fields import Checked, about
 from ccts.errors import InputError, Problem, SolverError, import_extra
-from ccts.execution.contained import deadline_of, fault_note
+from ccts.execution.contained import Contained, deadline_of, fault_note
 from ccts.execution.journal import Journal
 from ccts.execution.pool import LocalPool
 from ccts.execution.progress import OnProgress, Progress
@@ -25,6 +25,7 @@ from ccts.solving.control import Control
 
 T = TypeVar("T")
 
+_FAULTS = (SolverError, WorkerDiedError, futures.BrokenExecutor)
 _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 10
 
@@ -75,7 +76,7 @@ class TaskRunner:
         self.journal = Journal(execution.resume, {**chosen, **run})
         self.complete = True
         self._resources = contextlib.ExitStack()
-        self._deaths: tuple[type[Exception], ...] = (WorkerDiedError, futures.BrokenExecutor)
+        self._faults: tuple[type[Exception], ...] = _FAULTS
 
     def __enter__(self) -> "TaskRunner":
         self._executor = self.execution.executor or self._dask() or self._local()
@@ -117,7 +118,7 @@ class TaskRunner:
                     try:
                         done[key] = pickle.loads(future.result())
                         self.journal.put(key, done[key])
-                    except (SolverError, *self._deaths) as error:
+                    except self._faults as error:
                         self._plan_retry(key, attempts[key], error)
                         waiting.append(key)
         finally:
@@ -126,6 +127,15 @@ class TaskRunner:
         self._tell(Progress(label, len(done), len(tasks)))
         self.complete &= len(done) == len(tasks)
         return {key: done[key] for key in tasks if key in done}
+
+    def run_one(self, job: Callable[[Control], T], deadline: float) -> T | None:
+        """A single solve, on this machine. Whoever brings an executor also manages processes."""
+        isolate = self.execution.executor is None
+        contained: Contained[T] = Contained(self.solver, deadline, self.execution.progress, isolate)
+        answer = contained.run(job)
+        self.notes += contained.notes
+        self.complete &= time.time() < deadline
+        return answer
 
     @property
     def _window(self) -> int:
@@ -161,7 +171,7 @@ class TaskRunner:
         if (address := self.execution.scheduler) is None:
             return None
         distributed = import_extra("distributed", "dask")
-        self._deaths += (distributed.KilledWorker,)
+        self._faults += (distributed.KilledWorker,)
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -19,7 +19,9 @@ def changed_policy(
     changes = {k: v for k, v in (("risk", risk), ("utilization", utilization)) if v is not None}
     if isinstance(policy, ChanceConstraintPolicy):
         base, policy = policy, None
-    kind = None if policy is None else plugins.named(ChanceConstraintPolicy, policy)
+    kind: type[ChanceConstraintPolicy] | None = None
+    if policy is not None:
+        kind = plugins.named(ChanceConstraintPolicy, policy)
     if base is not None and kind in (None, type(base)):
         return attrs.evolve(base, **changes)
     if kind is None and not changes:

@@ -16,8 +16,8 @@ from ccts.model.program import Program, Sense, silenced
 from ccts.model.terms import Index
 
 _BASIC, _DEVEX, _AUTOMATIC = 1, 1, -1  # HiGHS's codes.
-_SMALL_COLUMNS = 100_000  # Up to here, presolving a relaxation takes longer than it saves.
-_SMALL_INTEGERS = 3_000
+_FEW_COLUMNS = 100_000  # Up to here, presolving a relaxation takes longer than it saves.
+_FEW_INTEGERS = 3_000
 _REMEDIES = {
     "cbc": "reinstall the mip and cbcbox packages, or use --solver highs",
     "highs": "install the highsbox package, or use --solver cbc",
@@ -62,10 +62,8 @@ class _HighsProgram(Program):
         self._ffi = ffi
         self._solver = model.solver
         super().__init__(model, careful=careful)
-        self._relaxed = False
-        for heuristic in ("feasibility_jump", "root_reduced_cost"):  # The search rounds better.
-            self._solver._set_bool_option_value(f"mip_heuristic_run_{heuristic}", careful)
-        self._basis: tuple[Any, Any] | None = None
+        self._has_basis = False
+        self._saved_basis: tuple[Any, ...] | None = None
 
     @contextlib.contextmanager
     def lent(self) -> Iterator[mip.Model]:
@@ -103,56 +101,62 @@ class _HighsProgram(Program):
 
     def _run_linear(self, seconds: float) -> mip.OptimizationStatus:
         self._set_integrality(np.zeros_like(self.integer))
-        if self._basis is not None:
-            columns, rows = self._basis
+        if self._saved_basis is not None:
+            columns, rows = self._saved_basis
             columns = np.pad(columns, (0, len(self.integer) - len(columns)))
             rows = np.pad(rows, (0, self.row_count - len(rows)), constant_values=_BASIC)
             self._call("setBasis", columns, rows)
-        # Steepest-edge weights take longer to set up than a warm start takes to finish.
-        pricing = _DEVEX if self._relaxed or self._basis is not None else _AUTOMATIC
-        self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", pricing)
-        status = self._run(seconds, presolve=len(self.integer) > _SMALL_COLUMNS)
-        self._basis, self._relaxed = None, status == mip.OptimizationStatus.OPTIMAL
+        warm = self._has_basis or self._saved_basis is not None
+        status = self._run(
+            seconds,
+            presolve=self._is_large,
+            # Steepest-edge weights take longer to set up than a warm start takes to finish.
+            simplex_dual_edge_weight_strategy=_DEVEX if warm else _AUTOMATIC,
+        )
+        self._saved_basis, self._has_basis = None, status == mip.OptimizationStatus.OPTIMAL
         return status
 
     def _run_integer(
         self, seconds: float, start: Array | None, target: float
     ) -> mip.OptimizationStatus:
-        null = self._ffi.NULL
-        with self._basis_kept():
-            self._set_integrality(self.integer)
-            self._solver._set_double_option_value("objective_target", target)
-            self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", _AUTOMATIC)
-            for heuristic in ("rins", "rens"):  # On a small model, plain branching is quicker.
-                large = bool(self.integer.sum() > _SMALL_INTEGERS)
-                self._solver._set_bool_option_value(f"mip_heuristic_run_{heuristic}", large)
-            self._call("clearSolver")  # Or HiGHS would try to repair the last LP's solution.
-            if start is not None:
-                self._call("setSolution", start, null, null, null)
-            return self._run(seconds, presolve=True)
+        # Branching discards the basis. A large dispatch is quicker presolved than warm started.
+        if self._has_basis and not self._is_large:
+            sizes = len(self.integer), self.row_count
+            self._saved_basis = tuple(np.zeros(size, dtype=np.int32) for size in sizes)
+            self._call("getBasis", *self._saved_basis)
+        self._has_basis = False
+        self._set_integrality(self.integer)
+        self._call("clearSolver")  # Or HiGHS would try to repair the last relaxation.
+        if start is not None:
+            self._call("setSolution", start, *[self._ffi.NULL] * 3)
+        many = int(self.integer.sum()) > _FEW_INTEGERS
+        return self._run(
+            seconds,
+            presolve=True,
+            simplex_dual_edge_weight_strategy=_AUTOMATIC,
+            objective_target=float(target),
+            # The search has done its own rounding, and with few integers branching is quicker.
+            mip_heuristic_run_feasibility_jump=self._careful,
+            mip_heuristic_run_root_reduced_cost=self._careful,
+            mip_heuristic_run_rens=many,
+            mip_heuristic_run_rins=many,
+        )
 
-    @contextlib.contextmanager
-    def _basis_kept(self) -> Iterator[None]:
-        """Branching discards the relaxation's basis, from which the dispatch is a short way."""
-        columns = np.zeros(len(self.integer), dtype=np.int32)
-        rows = np.zeros(self.row_count, dtype=np.int32)
-        if valid := self._has_basis():
-            self._call("getBasis", columns, rows)
-        yield
-        self._basis = (columns, rows) if valid else self._basis
+    @property
+    def _is_large(self) -> bool:
+        return len(self.integer) > _FEW_COLUMNS
 
-    def _has_basis(self) -> bool:
-        return self._basis is None and self._relaxed
-
-    def _run(self, seconds: float, *, presolve: bool) -> mip.OptimizationStatus:
+    def _run(self, seconds: float, *, presolve: bool, **options: float) -> mip.OptimizationStatus:
         self._call("zeroAllClocks")  # Or a linear solve counts its limit from the first one.
         presolve = presolve and not self._careful
         self._solver._set_string_option_value("presolve", "choose" if presolve else "off")
+        for name, value in options.items():
+            kind = {bool: "bool", int: "int", float: "double"}[type(value)]
+            getattr(self._solver, f"_set_{kind}_option_value")(name, value)
         try:
-            status = self._model.optimize(max_seconds=seconds)
+            return self._model.optimize(max_seconds=seconds)
         except mip.InterfacingError as error:
             raise SolverError(f"HiGHS failed: {error}") from error
-        return status
 
     def _set_integrality(self, integer: Any) -> None:
         self._call("changeColsIntegralityByRange", 0, len(integer) - 1, integer)

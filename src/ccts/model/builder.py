@@ -90,13 +90,15 @@ class CommitmentModel:
         if (rows := PolicyRows.of(self.case)) is None:
             return None
         most_mw = self.case.capacity_mw.clip(max=self._most_demand_mw())
-        return Chance(self.program, rows, self.wind.committed, most_mw, self.slacks)
+        return Chance(self.program, rows, self.wind, most_mw, self.slacks)
 
     def _most_demand_mw(self) -> float:
         """More wind than any balanced schedule can take."""
         grid, table = self.case.grid, self.case.table
         load = table(bus.load_mw for bus in grid.buses).clip(0).sum(axis=0).max()
-        consumers = table(unit.min_mw for unit in (*grid.thermal_units, *grid.renewable_units))
+        consumers = table(
+            [u.min_mw for u in grid.thermal_units] + [u.min_mw for u in grid.renewable_units]
+        )
         losses = sum(abs(link.loss_mw) + abs(link.max_mw) for link in grid.dc_links)
         return float(load - consumers.clip(max=0).sum(axis=0).min() + losses)
 

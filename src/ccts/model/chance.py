@@ -1,12 +1,15 @@
 """The chance constraint, (17): a level for each row of the policy, which the wind must reach."""
 
+import mip
 import numpy as np
 
 from ccts.domain.fields import Array
-from ccts.model.formulations import FormulationStrategy
+from ccts.model.formulations import AutoFormulation, FormulationStrategy
 from ccts.model.program import Program
 from ccts.model.slack import Slacks
-from ccts.model.terms import Index, Term
+from ccts.model.star import Staircase, add_star_rows
+from ccts.model.terms import Term
+from ccts.model.wind import Wind
 from ccts.policies.rows import PolicyRows
 
 
@@ -14,14 +17,14 @@ class Chance:
     """Whatever enforces the policy acts on `levels` alone, and so serves every policy."""
 
     def __init__(
-        self, program: Program, rows: PolicyRows, committed: Index, most_mw: Array, slacks: Slacks
+        self, program: Program, rows: PolicyRows, wind: Wind, most_mw: Array, slacks: Slacks
     ) -> None:
         self._program = program
-        self.rows = rows
+        self.rows, self._wind = rows, wind
         count = len(rows.names)
         self._least = (rows.weights.clip(max=0) * most_mw).sum(axis=(1, 2))
         self.levels = program.add_columns("level", (count,), lower=self._least)
-        totals = Term(rows.weights, committed, np.arange(count).reshape(-1, 1, 1))
+        totals = Term(rows.weights, wind.committed, np.arange(count).reshape(-1, 1, 1))
         terms = [totals, Term(-1, self.levels), Term(1, slacks.of("policy", (count,)))]
         self._links = program.add_rows("policy", terms, ">", 0)
 
@@ -35,10 +38,20 @@ class Chance:
         """Let at most `allowed` of a sample's scenarios break each group."""
         if allowed >= len(required):
             return
+        staircases: dict[int, Staircase] = {}
         with self._program.lent() as model:
             for group in self.rows.groups:
                 totals = [model.vars[j] for j in self.levels[group].tolist()]
-                strategy.formulate(model, totals, required[:, group], allowed)
+                if type(strategy) is not AutoFormulation:
+                    strategy.formulate(model, totals, required[:, group], allowed)
+                    continue
+                found = add_star_rows(model, totals, required[:, group], allowed, mip.CONTINUOUS)
+                staircases |= {group.start + row: each for row, each in found.items()}
+        for row, (steps, levels_mw) in staircases.items():
+            columns = np.array([step.idx for step in steps])
+            self._wind.price_steps(
+                f"step_cost_{row + 1}", self.rows.weights[row], columns, levels_mw
+            )
 
     def prices(self, duals: Array) -> Array:
         """What the policy costs per MW at each farm in each period."""

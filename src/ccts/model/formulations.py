@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import attrs
 import mip
-import numpy as np
 
 from ccts.domain.fields import Array, Checked
+from ccts.model.star import add_star_rows
 
 
 @attrs.frozen(kw_only=True)
@@ -48,41 +48,18 @@ class StrongFormulation(FormulationStrategy):
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
-        _star_rows(model, totals, required, allowed, mip.BINARY)
+        add_star_rows(model, totals, required, allowed, mip.BINARY)
 
 
 @attrs.frozen(kw_only=True)
 class AutoFormulation(FormulationStrategy):
     """The fastest exact one: the strong formulation with continuous r, and what follows from it.
 
-    Knowing the rows' structure also lets the search bound a large sample without writing it out.
+    Knowing the rows' structure, ccts also prices each step's shortage, which tightens the
+    relaxation, and bounds a large sample without writing it out.
     """
 
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
-        _star_rows(model, totals, required, allowed, mip.CONTINUOUS)
-
-
-def _star_rows(
-    model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int, step_type: str
-) -> None:
-    order = np.argsort(-required, axis=0, kind="stable")[: allowed + 1]
-    ranked = np.take_along_axis(required, order, axis=0)
-    dropped: dict[int, mip.Var] = {}  # Only scenarios among some row's largest need a variable.
-    for total, scenarios, needs in zip(totals, order.T.tolist(), ranked.T, strict=True):
-        total.lb = floor = max(total.lb, float(needs[-1]))
-        above = needs[needs > floor]
-        if len(totals) == 1 or not len(above):
-            continue
-        steps = [model.add_var(ub=1, var_type=step_type) for _ in above]
-        for rank, step in enumerate(steps):
-            if scenarios[rank] not in dropped:
-                dropped[scenarios[rank]] = model.add_var(var_type=mip.BINARY)
-            model.add_constr(step <= dropped[scenarios[rank]])
-            if rank:
-                model.add_constr(step <= steps[rank - 1])
-        drops = -np.diff(above, append=floor)
-        model.add_constr(mip.LinExpr([total, *steps], [1, *drops.tolist()]) >= float(above[0]))
-    if dropped:
-        model.add_constr(mip.xsum(dropped.values()) <= allowed)
+        add_star_rows(model, totals, required, allowed, mip.CONTINUOUS)

@@ -1,6 +1,7 @@
 """Output and its cost: (5) and F_c, with pieces scaled by the on variable."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccts.domain.fields import Array
 from ccts.model.commitment import Commitment
@@ -63,7 +64,7 @@ def add_switching_caps(
     start_loss: Array,
     stop_loss: Array,
     brief: Array,
-    where: Array | bool = True,
+    where: ArrayLike = True,
 ) -> None:
     """Hold `terms` to `cap` while on, less a loss in the first and in the last period on.
 

@@ -140,6 +140,8 @@ class Program:
             return Answer(_stop(status))  # Without a solution, both solvers' bounds are noise.
         objective = float(self._model.objective_value)
         bound = min(objective, float(self._model.objective_bound))
+        if self._model.solver_name == "cbc" and bound == objective:
+            bound -= gap * abs(objective)  # Having stopped on the gap, CBC may claim there is none.
         return Answer(_stop(status), self._values(), objective, bound)
 
     def _names(self, name: str, kept: NDArray[np.bool_]) -> list[str] | None:

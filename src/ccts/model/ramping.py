@@ -1,6 +1,6 @@
 """Ramps and the limits at starts and stops: (10) and (11), tightened.
 
-The two-period rows are Damcı-Kurt et al.'s and the trajectories Pan and Guan's, as Knueven,
+The two-period rows are Damci-Kurt et al.'s and the trajectories Pan and Guan's, as Knueven,
 Ostrowski and Watson survey them. They admit the same schedules as the published rows.
 """
 

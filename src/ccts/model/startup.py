@@ -4,6 +4,7 @@ Every start pays the coldest tier. A match with a recent stop earns back the dif
 """
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ccts.domain.fields import Array
 from ccts.domain.units import ThermalUnit
@@ -43,7 +44,7 @@ def add_startup_tiers(program: Program, fleet: Fleet, commitment: Commitment) ->
         "first_match", first, "<", np.ones(len(fleet.units)), _among(unit[~within], fleet.shape[:1])
     )
 
-    for g in np.flatnonzero([_cheaper_when_colder(each) for each in fleet.units]):
+    for g in np.flatnonzero([_cheaper_when_colder(each) for each in fleet.units]).tolist():
         own = unit == g
         _force_true_match(program, commitment, g, match[own], stopped[own], started[own])
 
@@ -55,7 +56,7 @@ def _pairs(fleet: Fleet, g: int) -> tuple[Index, Index, Index, Array]:
     after = np.array([tier.after_hours for tier in unit.startup_cost]) - ROUNDING_HOURS
     refunds = coldest_start_cost(unit) - np.array([tier.cost for tier in unit.startup_cost])
 
-    def refund(hours_off: Array) -> Array:
+    def refund(hours_off: ArrayLike) -> Array:
         return np.asarray(refunds[(np.searchsorted(after, hours_off, side="right") - 1).clip(0)])
 
     waits = np.arange(int(fleet.down_periods[g, 0]), periods)
@@ -70,8 +71,8 @@ def _pairs(fleet: Fleet, g: int) -> tuple[Index, Index, Index, Array]:
     return np.full(len(started), g), stopped, started, refund(hours_off)
 
 
-def _among(flat: Index, shape: tuple[int, ...]) -> Array:
-    return np.bincount(flat, minlength=int(np.prod(shape))).reshape(shape) > 0  # type: ignore[return-value]
+def _among(flat: Index, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    return np.bincount(flat, minlength=int(np.prod(shape))).reshape(shape) > 0
 
 
 def _cheaper_when_colder(unit: ThermalUnit) -> bool:

@@ -1,11 +1,12 @@
 """Committed wind and its expected shortage cost: (18), by tangents added as they are needed."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.model.program import Program
-from ccts.model.terms import Term
+from ccts.model.terms import Index, Term
 from ccts.uncertainty.shortage import Shortage, penalties
 
 _FIRST_TANGENTS = 8
@@ -45,15 +46,38 @@ class Wind:
         offsets = np.multiply.outer(np.concatenate([_NEARBY, -_NEARBY]), width)
         self._add_tangents((values[self.committed] + offsets).clip(0))
 
-    def _add_tangents(self, points_mw: Array, where: Array | bool = True) -> int:
+    def price_steps(self, name: str, weights: Array, steps: Index, levels_mw: Array) -> None:
+        """Charge each level of a staircase the least shortage cost at which a row can reach it.
+
+        Otherwise the relaxation mixes a high and a low level, and pays only for their mean.
+        """
+        if (weights < 0).any() or not weights.any():
+            return
+        used, ranked = weights > 0, self.shortage.sorted_mw
+        penalty = np.broadcast_to(self.penalty, weights.shape)[used]
+        # The pieces of a sample's shortage, less the endless last one, cheapest first.
+        gain = (np.diff(ranked[:, used], axis=0, prepend=0) * weights[used]).ravel()
+        price = np.outer(np.arange(len(ranked)) / len(ranked), penalty / weights[used]).ravel()
+        dearest = (penalty / weights[used]).min()
+        order = np.argsort(price)
+        order = order[price[order] <= dearest]
+        reach = np.append(0, gain[order].cumsum())
+        cost = np.interp(levels_mw, reach, np.append(0, (gain * price)[order].cumsum()))
+        cost += dearest * (levels_mw - reach[-1]).clip(0)
+        row = np.zeros(1, dtype=int)
+        terms = [Term(penalty, self._short[used], row), Term(-np.diff(cost), steps, row)]
+        self._program.add_rows(name, terms, ">", cost[:1])
+
+    def _add_tangents(self, points_mw: Array, where: ArrayLike = True) -> int:
         value, slope = np.stack([self.shortage.tangent(point) for point in points_mw], axis=1)
         # A convex function has one tangent per slope, so a slope seen before adds nothing.
-        every = np.concatenate([self._slopes, np.where(where, slope, 0)])
+        slope = np.where(where, slope, 0)
+        every = np.concatenate([self._slopes, slope])
         order = np.argsort(every, axis=0, kind="stable")
         fresh = np.empty(every.shape, dtype=bool)
         steps = np.diff(np.take_along_axis(every, order, axis=0), axis=0, prepend=-1)
         np.put_along_axis(fresh, order, steps > 1e-10, axis=0)
-        new = fresh[len(self._slopes) :] & (slope > 1e-8) & where
+        new = fresh[len(self._slopes) :] & (slope > 1e-8)
         self._slopes = every
         terms = [Term(1, self._short), Term(-slope, self.committed)]
         self._program.add_rows(f"tangent{len(every)}", terms, ">", value - slope * points_mw, new)

@@ -82,7 +82,7 @@ class Tail:
         return np.asarray(spread.clip(TOLERANCE_MW))
 
     def _at(self, ranks: Ranks) -> Array:
-        return self.needs_mw[np.arange(len(ranks)), ranks.clip(0, self.allowed)]
+        return np.take_along_axis(self.needs_mw, ranks.clip(0, self.allowed)[:, None], 1)[:, 0]
 
     def _ranks(self, levels_mw: Array) -> Ranks:
         """How many scenarios each row breaks."""

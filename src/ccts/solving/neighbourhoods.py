@@ -1,30 +1,32 @@
 """Parts of a relaxation to fix, so that what is left is quick to solve."""
 
-from collections.abc import Iterator
-
 import numpy as np
+from numpy.typing import NDArray
 
 from ccts.domain.fields import Array
 from ccts.model.builder import CommitmentModel
 from ccts.model.terms import Index
 
 
-def fractional(model: CommitmentModel, values: Array) -> np.ndarray:
+def fractional(model: CommitmentModel, values: Array) -> NDArray[np.bool_]:
     """Which columns should be whole numbers and are not."""
     return np.asarray(model.program.integer & (np.abs(values - values.round()) > 1e-6))
 
 
-def neighbourhoods(model: CommitmentModel, values: Array) -> Iterator[Index]:
-    """Columns to fix at their relaxed values, fewer each time."""
-    undecided = fractional(model, values)
-    yield np.flatnonzero(model.program.integer & ~undecided)
+def neighbourhoods(model: CommitmentModel, values: Array) -> list[Index]:
+    """Sets of columns to fix at their relaxed values, each smaller than the last."""
+    undecided, on = fractional(model, values), model.commitment.on
+    circles = [np.flatnonzero(model.program.integer & ~undecided)]
+    if not on.size:
+        return circles
 
-    on = model.commitment.on
-    free = undecided[on].any(axis=1, keepdims=True) | np.zeros(on.shape, dtype=bool)
-    yield on[~free]
-
+    torn = np.broadcast_to(undecided[on].any(axis=1, keepdims=True), on.shape)
     # Part of a large unit often stands where a few small, quick ones belong.
-    quick = model.fleet.up_periods <= np.median(model.fleet.up_periods) if on.size else False
-    near = np.convolve(undecided[on].any(axis=0), np.ones(3), "full")[1:-1] > 0
+    near = np.convolve(undecided[on].any(axis=0), np.ones(3))[1:-1] > 0
+    quick = model.fleet.up_periods <= np.median(model.fleet.up_periods)
     switching = np.ptp(values[on], axis=1, keepdims=True) > 0.5
-    yield on[~(free | (near & (quick | switching)))]
+    for free in (torn, torn | (near & (quick | switching))):
+        # With most of the commitment free, the whole problem is no harder.
+        if free.mean() <= 0.5 and (~free).sum() < len(circles[-1]):
+            circles.append(on[~free])
+    return circles

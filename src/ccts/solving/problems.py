@@ -61,6 +61,7 @@ class CommitmentProblem:
         if search.closed or not self.control.seconds():
             return self._finish(search, search.status(), wind_mw, require)
         require(search.model)
+        search.complete()
         return self._finish(search, search.run(), wind_mw, require)
 
     def on_levels(self, tails: list[Tail]) -> tuple[Outcome, Array]:
@@ -90,7 +91,7 @@ class CommitmentProblem:
         return None if status == "infeasible" or not np.isfinite(search.bound) else search.bound
 
     def _close_in(self, search: Search, required: Array, allowed: int) -> None:
-        """Try to close the gap between shaped levels and a minorant, with no binary per scenario."""
+        """Try to close the gap between shaped levels and a minorant, with no new binary."""
         model = search.model
         assert model.chance is not None
         groups = model.chance.rows.groups

@@ -20,7 +20,8 @@ from ccts.solving.neighbourhoods import fractional, neighbourhoods
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
 
-_ROUNDING_NODES = 200  # A limit on work, not on time, so that one seed gives one result.
+_ROUNDING = 1e-6  # Solvers' own tolerances.
+_NODES = 200  # For rounding. A limit on work, not time, so that one seed gives one result.
 _NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
 
 
@@ -38,13 +39,11 @@ class Search:
         self._program, self._improved = model.program, improved
         self.best: Answer | None = None
         self.bound = -math.inf
+        self._start: Array | None = None
 
     @property
     def closed(self) -> bool:
-        if self.best is None:
-            return False
-        cost = self.best.objective
-        return cost - self.bound <= (self.gap + 1e-9) * abs(cost) + 1e-7
+        return self._excess() <= _ROUNDING * 1e-3
 
     def run(self) -> Status:
         self.control.say("Solving the relaxation")
@@ -67,12 +66,13 @@ class Search:
                 return self.status(answer.stop)
             self.prove(answer.bound)
             self.consider(answer.values)
-            if self._program.row_count == rows:
-                if answer.stop != "optimal":
-                    break
-                if self.best is None:
-                    raise SolverError("the solver's optimal commitment cannot be dispatched")
-                return "optimal"  # Nothing was missing from the model, so the solver's word holds.
+            if self._program.row_count > rows:
+                continue
+            if answer.stop != "optimal":
+                break
+            if self._excess() > _ROUNDING:
+                raise SolverError("the solver called an answer optimal that is outside the gap")
+            return "optimal"
         return self.status()
 
     def relax(self, precision: float | None = None, seconds: float | None = None) -> Answer:
@@ -97,9 +97,9 @@ class Search:
             return
         self.model.wind.surround(relaxed.values)
         self.model.balance.surround(relaxed.values, _NEAR_LIMIT)
-        for columns in list(neighbourhoods(self.model, relaxed.values))[circles]:
+        for columns in neighbourhoods(self.model, relaxed.values)[circles]:
             with self._program.fixed(columns, relaxed.values[columns].round()):
-                answer = self._branch(self.gap / 4, _ROUNDING_NODES)
+                answer = self._branch(self.gap / 4, _NODES)
             if answer.found and (self.best is None or answer.objective < self.best.objective):
                 self.consider(answer.values)
             if self.closed or not self.control.seconds():
@@ -116,6 +116,18 @@ class Search:
         else:
             self.keep(dispatch)
 
+    def complete(self) -> None:
+        """Extend the best dispatch to columns added since, so that a solver can start there."""
+        if (best := self.best) is None or self.model.chance is None:
+            return
+        known = np.flatnonzero(self._program.integer[: len(best.values)])
+        columns = np.append(known, self.model.chance.levels)
+        with self._program.fixed(
+            columns, np.append(best.values[known].round(), best.values[self.model.chance.levels])
+        ):
+            answer = self._branch(self.gap, _NODES)
+        self._start = answer.values if answer.found else None
+
     def keep(self, dispatch: Answer) -> None:
         if self.best is None or dispatch.objective < self.best.objective:
             self.best = dispatch
@@ -131,7 +143,7 @@ class Search:
         return self.gap * (0.95 if self.model.wind.committed.size else 0.999)
 
     def _branch(self, gap: float, nodes: int | None = None) -> Answer:
-        start = None
+        start = self._start
         if self.best is not None:
             self.model.balance.surround(self.best.values, _NEAR_LIMIT)
             if len(self.best.values) == len(self._program.integer):
@@ -151,6 +163,13 @@ class Search:
         if last == "infeasible":
             raise SolverError("the solver called a problem infeasible that has a schedule")
         return "optimal" if self.closed else "feasible"
+
+    def _excess(self) -> float:
+        """How far outside the gap the best dispatch is, relative to its cost."""
+        if self.best is None:
+            return math.inf
+        cost = self.best.objective
+        return (cost - self.bound - self.gap * abs(cost)) / (abs(cost) + 100)
 
     def _standing(self) -> str:
         if self.best is None:

@@ -2,8 +2,10 @@
 
 import functools
 import itertools
+import math
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 
@@ -39,19 +41,15 @@ def sweep(
     settings = settings or Settings()
     if not case.grid.wind_farms or (case.policy is None and not len(policy)):
         raise InputError("a sweep needs a case with wind farms and a policy")
-    policies, shares, risks, sizes = (
-        list(axis) or [None] for axis in (policy, utilization, risk, scenarios)
-    )
-    if (count := len(policies) * len(shares) * len(risks) * len(sizes)) > limits.REPLICATIONS:
+    axes: list[list[Any]] = [list(a) or [None] for a in (policy, utilization, scenarios, risk)]
+    if (count := math.prod(map(len, axes))) > limits.REPLICATIONS:
         raise InputError(f"{count:,} points are past the limit of {limits.REPLICATIONS:,}")
     points = {
         f"Point {number}": (
             with_policy(case, kind, level, share),
             settings if size is None else attrs.evolve(settings, scenarios=size),
         )
-        for number, (kind, share, size, level) in enumerate(
-            itertools.product(policies, shares, sizes, risks), start=1
-        )
+        for number, (kind, share, size, level) in enumerate(itertools.product(*axes), start=1)
     }
     swept = [(changed.policy, used.scenarios) for changed, used in points.values()]
     run = {"command": "sweep", "case": case, "points": swept}

@@ -58,4 +58,4 @@ class Shortage:
     def quantiles(self, count: int) -> Array:
         """Up to `count` evenly ranked values of the wind, the least and the most among them."""
         ranks = np.linspace(0, len(self.sorted_mw) - 1, count).round().astype(int)
-        return self.sorted_mw[np.unique(ranks)]
+        return self.sorted_mw.take(np.unique(ranks), axis=0)

@@ -11,7 +11,6 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.execution.contained import Contained
 from ccts.execution.tasks import TaskRunner
 from ccts.methods import binomial
 from ccts.methods.certified import Certification
@@ -79,10 +78,7 @@ def validate_certified(
         counts = np.sum([np.asarray(batch.policy) for batch in done], axis=0)
         allowed = binomial.most_to_expect(draws, rows.policy.risk, count_error / len(rows.groups))
     job = functools.partial(_lower_bound, case, tight, shortage, minorant, counts, allowed)
-    contained: Contained[float | None] = _contained(runner, runner.deadline)
-    lower = contained.run(job)
-    runner.notes += contained.notes
-    runner.complete &= time.time() < runner.deadline
+    lower = runner.run_one(job, runner.deadline)
     return plan.report(result, None if lower is None else min(lower, upper), upper, notes=notes)
 
 
@@ -91,12 +87,12 @@ def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) 
         used = attrs.evolve(settings, scenarios=saved.result.settings.scenarios)
         used = attrs.evolve(used, sampler=settings.sampler or saved.result.settings.sampler)
         return attrs.evolve(saved, result=attrs.evolve(saved.result, case=case, settings=used))
-    contained: Contained[Certification] = _contained(runner, _halfway(runner))
-    found = contained.run(functools.partial(certify, case, settings, error, _EFFORT))
-    runner.notes += contained.notes
+    job = functools.partial(certify, case, settings, error, _EFFORT)
+    found = runner.run_one(job, _halfway(runner))
     if found is None:
         return Certification(out_of_time(case, settings))
-    runner.journal.put(_SCHEDULE, found)
+    if found.result.status == "optimal":  # Or a resumed run would not end as a whole one does.
+        runner.journal.put(_SCHEDULE, found)
     return found
 
 
@@ -133,10 +129,6 @@ def _lower_bound(
     control: Control,
 ) -> float | None:
     return problem_of(case, settings, shortage, control).lower_bound(minorant, counts, allowed)
-
-
-def _contained(runner: TaskRunner, deadline: float) -> Contained:  # type: ignore[type-arg]
-    return Contained(runner.solver, deadline, runner.execution.progress, isolate=True)
 
 
 def _halfway(runner: TaskRunner) -> float:

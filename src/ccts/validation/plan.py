@@ -44,8 +44,8 @@ class Plan:
         count = plan.rounds * plan.replications
         if count > limits.REPLICATIONS or count * plan.validation_scenarios > limits.DRAWS:
             raise InputError(
-                f"{count:,} replications of {plan.validation_scenarios:,} draws are past the limits "
-                f"of {limits.REPLICATIONS:,} replications and {limits.DRAWS:,} draws"
+                f"{count:,} replications of {plan.validation_scenarios:,} draws are past the "
+                f"limits of {limits.REPLICATIONS:,} replications and {limits.DRAWS:,} draws"
             )
         return plan
 

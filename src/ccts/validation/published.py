@@ -188,6 +188,5 @@ def _caveats(case: Case, rows: PolicyRows | None, settings: Settings) -> Iterato
         yield "Its argument also needs independent draws, which this sampler may not give."
     yield (
         "The published upper bound is not rigorous: it is the least of many estimates, and (24) "
-        "passes some candidates by luck. The risk shown is from new draws. For bounds that "
-        "hold, use --method certified."
+        "passes some candidates by luck. For bounds that hold, use --method certified."
     )

@@ -1,8 +1,10 @@
-"""JSON Schemas, generated from the classes and their field metadata."""
+"""Writes the JSON Schemas from the classes and their field metadata: python -m schemas.generate"""
 
 import datetime
 import inspect
+import json
 import typing
+from pathlib import Path
 from typing import Any, Literal
 
 import attrs
@@ -113,3 +115,19 @@ class _Definitions:
         if isinstance(field.default, bool | int | float | str | tuple):
             found["default"] = unstructure(field.default)
         return found
+
+
+def files() -> dict[Path, str]:
+    folder = Path(__file__).parent
+    return {
+        folder / f"{name.removeprefix('ccts-')}.schema.json": json.dumps(
+            schema(name), indent=1, ensure_ascii=False
+        )
+        + "\n"
+        for name in FORMATS
+    }
+
+
+if __name__ == "__main__":
+    for path, text in files().items():
+        path.write_text(text, encoding="utf-8")
