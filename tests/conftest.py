@@ -1,9 +1,11 @@
+import concurrent.futures
 import os
 from pathlib import Path
 
 import hypothesis
 import pytest
 
+from ccts import Execution
 from ccts.io.documents import load_case
 from tests.paths import CASES
 
@@ -22,3 +24,18 @@ def external_data():
 @pytest.fixture(scope="session")
 def six_bus():
     return load_case(CASES / "six-bus.json")
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """Runs that a test interrupts leave their resume files here, not in the user's cache."""
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture
+def here():
+    """Runs tasks in this process, which saves starting workers."""
+    with concurrent.futures.ThreadPoolExecutor(1) as executor:
+        yield Execution(executor=executor)

@@ -12,6 +12,7 @@ import mip
 import numpy as np
 from mip import BINARY, INF, xsum
 
+from ccts.model.backend import open_model
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
 from tests.reference.quantities import (
     curve,
@@ -59,8 +60,7 @@ def solve_reference(
 
 def build_reference(case, wind_mw, *, formulation="strong", solver="cbc"):
     joint_rows = {"strong": _strong, "big-m": _big_m}[formulation]
-    m = mip.Model(solver_name={"cbc": mip.CBC, "highs": mip.HIGHS}[solver])
-    m.verbose = 0
+    m = open_model(solver)
     grid, costs = case.grid, []
     units = [_Unit(m, case, unit, costs) for unit in grid.thermal_units]
     committed = [  # (19)

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import math
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,8 +17,7 @@ from ccts.model.program import Program, Sense, silenced
 from ccts.model.terms import Index
 
 _BASIC, _DEVEX, _AUTOMATIC = 1, 1, -1  # HiGHS's codes.
-_FEW_COLUMNS = 100_000  # Up to here, presolving a relaxation takes longer than it saves.
-_FEW_INTEGERS = 3_000
+_DESTRUCTORS = {"cbc": ("cbclib", "Cbc_deleteModel"), "highs": ("highslib", "Highs_destroy")}
 _REMEDIES = {
     "cbc": "reinstall the mip and cbcbox packages, or use --solver highs",
     "highs": "install the highsbox package, or use --solver cbc",
@@ -41,6 +41,11 @@ def open_model(solver: str) -> mip.Model:
         raise InputError(f"the solver {solver} is not available: {_REMEDIES[solver]}") from error
     finally:
         logger.setLevel(level)
+    # cffi looks a function up under a lock. If the garbage collector frees a model meanwhile,
+    # and the destructor has yet to be looked up itself, the process hangs.
+    if solver in _DESTRUCTORS:
+        library, destructor = _DESTRUCTORS[solver]
+        getattr(getattr(sys.modules[f"mip.{solver}"], library), destructor)
     return model
 
 
@@ -83,6 +88,10 @@ class _HighsProgram(Program):
     def set_bounds(self, columns: Index, lower: Array, upper: Array) -> None:
         if len(columns):
             self._call("changeColsBoundsBySet", len(columns), columns, lower, upper)
+        # HiGHS presolves only without a basis, and a large model is quicker presolved than warm.
+        if self.is_large and self._has_basis:
+            self._call("clearSolver")
+            self._has_basis = False
 
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
         lower, upper, cost = flat
@@ -109,7 +118,7 @@ class _HighsProgram(Program):
         warm = self._has_basis or self._saved_basis is not None
         status = self._run(
             seconds,
-            presolve=self._is_large,
+            presolve=self.is_large,
             # Steepest-edge weights take longer to set up than a warm start takes to finish.
             simplex_dual_edge_weight_strategy=_DEVEX if warm else _AUTOMATIC,
         )
@@ -119,8 +128,7 @@ class _HighsProgram(Program):
     def _run_integer(
         self, seconds: float, start: Array | None, target: float
     ) -> mip.OptimizationStatus:
-        # Branching discards the basis. A large dispatch is quicker presolved than warm started.
-        if self._has_basis and not self._is_large:
+        if self._has_basis and not self.is_large:  # Branching would discard it.
             sizes = len(self.integer), self.row_count
             self._saved_basis = tuple(np.zeros(size, dtype=np.int32) for size in sizes)
             self._call("getBasis", *self._saved_basis)
@@ -129,7 +137,6 @@ class _HighsProgram(Program):
         self._call("clearSolver")  # Or HiGHS would try to repair the last relaxation.
         if start is not None:
             self._call("setSolution", start, *[self._ffi.NULL] * 3)
-        many = int(self.integer.sum()) > _FEW_INTEGERS
         return self._run(
             seconds,
             presolve=True,
@@ -138,13 +145,9 @@ class _HighsProgram(Program):
             # The search has done its own rounding, and with few integers branching is quicker.
             mip_heuristic_run_feasibility_jump=self._careful,
             mip_heuristic_run_root_reduced_cost=self._careful,
-            mip_heuristic_run_rens=many,
-            mip_heuristic_run_rins=many,
+            mip_heuristic_run_rens=self.has_many_integers,
+            mip_heuristic_run_rins=self.has_many_integers,
         )
-
-    @property
-    def _is_large(self) -> bool:
-        return len(self.integer) > _FEW_COLUMNS
 
     def _run(self, seconds: float, *, presolve: bool, **options: float) -> mip.OptimizationStatus:
         self._call("zeroAllClocks")  # Or a linear solve counts its limit from the first one.

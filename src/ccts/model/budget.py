@@ -34,10 +34,13 @@ class RiskBudget:
         terms = [Term(1, levels), Term(1, self._fall, row), Term(1, self._lifted)]
         program.add_rows("fall", terms, ">", [hull.levels_mw[0] for hull in hulls])
 
-        spent = [Term(slope, self._fall, np.zeros_like(row))]
-        if overdraft_price is not None:
-            spent.append(Term(-1, program.add_columns("overdraft", (1,), cost=overdraft_price)))
-        program.add_rows("budget", spent, "<", [allowed])
+        most = 0 if overdraft_price is None else np.inf
+        self._overdraft = program.add_columns("over", (1,), upper=most, cost=overdraft_price or 0)
+        spent = [Term(slope, self._fall, np.zeros_like(row)), Term(-1, self._overdraft)]
+        program.add_rows("budget", [*spent, Term(-1, self._lifted)], "<", [allowed])
+
+    def overdrawn(self, values: Array) -> bool:
+        return bool(values[self._overdraft[0]] > 0)
 
     def lift(self) -> None:
         """Make it ask nothing. Deleting its rows would cost the solver its basis."""

@@ -1,5 +1,6 @@
 """The model's table of contents."""
 
+import functools
 from collections.abc import Mapping, Sequence
 
 import mip
@@ -58,7 +59,7 @@ class CommitmentModel:
     def _add_thermal_units(self) -> list[Injection]:
         program = self.program
         self.fleet = fleet = Fleet(self.case)
-        curves = Curves(fleet)
+        self._curves = curves = Curves(fleet)
         on_cost = curves.minimum_cost * fleet.period_hours
         self.commitment = add_commitment(program, fleet, on_cost, fleet.column(coldest_start_cost))
         add_startup_tiers(program, fleet, self.commitment)
@@ -101,6 +102,15 @@ class CommitmentModel:
         )
         losses = sum(abs(link.loss_mw) + abs(link.max_mw) for link in grid.dc_links)
         return float(load - consumers.clip(max=0).sum(axis=0).min() + losses)
+
+    @functools.cached_property
+    def cost_scale(self) -> float:
+        """About the most that a schedule can cost, in $."""
+        running = self._curves.dearest.sum() * self.case.periods * self.case.period_hours
+        starts = self.fleet.column(coldest_start_cost).sum()
+        return float(
+            1 + running + starts + (self.wind.penalty * self.wind.shortage.sorted_mw[-1]).sum()
+        )
 
     def output_mw(self, values: Array) -> Array:
         return self.fleet.min_mw * values[self.commitment.on] + values[self.above]

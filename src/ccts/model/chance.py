@@ -53,6 +53,10 @@ class Chance:
                 f"step_cost_{row + 1}", self.rows.weights[row], columns, levels_mw
             )
 
+    def row_prices(self, duals: Array) -> Array:
+        """What one more MW of each level costs."""
+        return duals[self._links]
+
     def prices(self, duals: Array) -> Array:
         """What the policy costs per MW at each farm in each period."""
-        return np.tensordot(duals[self._links], self.rows.weights, axes=1)
+        return np.tensordot(self.row_prices(duals), self.rows.weights, axes=1)

@@ -22,7 +22,7 @@ class Curves:
         self.top_mw = _stacked([mw[1:] - mw[0] for mw, _ in corners])
         self.width_mw = _stacked([np.diff(mw) for mw, _ in corners])
         self.slope = _stacked([np.diff(cost) for _, cost in corners]) / self.width_mw
-        self._size = np.array([np.abs(cost).max() for _, cost in corners])
+        self.dearest = np.array([np.abs(cost).max() for _, cost in corners])
 
     def concave_kinks(self) -> Index:
         """The pieces after which the next one is cheaper."""
@@ -30,7 +30,7 @@ class Curves:
             -np.diff(self.slope[:, 0]) * np.minimum(self.width_mw[:-1], self.width_mw[1:])[:, 0]
         )
         same_unit = np.diff(self.owner) == 0
-        return np.flatnonzero(same_unit & (saving > _ROUNDING * self._size[self.owner[:-1]]))
+        return np.flatnonzero(same_unit & (saving > _ROUNDING * self.dearest[self.owner[:-1]]))
 
 
 def add_production(program: Program, fleet: Fleet, curves: Curves, commitment: Commitment) -> Index:

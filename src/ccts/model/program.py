@@ -8,6 +8,7 @@ import ctypes
 import math
 import os
 import threading
+import weakref
 from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
@@ -47,6 +48,8 @@ class Program:
 
     def __init__(self, model: mip.Model, *, careful: bool = False, named: bool = False) -> None:
         self._model = model
+        # A model is a reference cycle, so its solver's memory would wait for a full collection.
+        weakref.finalize(self, setattr, model, "solver", None)
         self._careful = careful
         self._named = named
         self.integer: NDArray[np.bool_] = np.zeros(0, dtype=bool)
@@ -86,6 +89,16 @@ class Program:
     @property
     def row_count(self) -> int:
         return int(self._model.solver.num_rows())
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a relaxation is slow enough for presolving it to pay."""
+        return len(self.integer) > 100_000
+
+    @property
+    def has_many_integers(self) -> bool:
+        """Whether plain branching is likely to be slow."""
+        return int(self.integer.sum()) > 3_000
 
     @contextlib.contextmanager
     def lent(self) -> Iterator[mip.Model]:

@@ -11,6 +11,11 @@ from ccts.model.backend import open_program
 from ccts.model.program import Program
 
 
+def halfway_to(deadline: float) -> float:
+    """The deadline of a stage that leaves half of the remaining time to those that follow."""
+    return (time.time() + deadline) / 2
+
+
 def _nothing(_: str) -> None:
     pass
 

@@ -13,6 +13,12 @@ def fractional(model: CommitmentModel, values: Array) -> NDArray[np.bool_]:
     return np.asarray(model.program.integer & (np.abs(values - values.round()) > 1e-6))
 
 
+def settled(model: CommitmentModel, values: Array) -> Index:
+    """The `on` columns of the units that are on throughout, or off throughout."""
+    on = model.commitment.on
+    return on[np.abs(values[on] - values[on][:, :1].round()).max(axis=1) < 1e-6].ravel()
+
+
 def neighbourhoods(model: CommitmentModel, values: Array) -> list[Index]:
     """Sets of columns to fix at their relaxed values, each smaller than the last."""
     undecided, on = fractional(model, values), model.commitment.on

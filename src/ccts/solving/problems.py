@@ -58,10 +58,9 @@ class CommitmentProblem:
             and allowed < len(wind_mw)
         ):
             self._close_in(search, required, allowed)
-        if search.closed or not self.control.seconds():
-            return self._finish(search, search.status(), wind_mw, require)
-        require(search.model)
-        search.complete()
+        if not search.closed and self.control.seconds():
+            require(search.model)
+            search.complete()
         return self._finish(search, search.run(), wind_mw, require)
 
     def on_levels(self, tails: list[Tail]) -> tuple[Outcome, Array]:
@@ -78,6 +77,7 @@ class CommitmentProblem:
             assert model.chance is not None
             model.chance.require(shaper.levels_mw)
 
+        search.prove(shaper.bound)
         self._adopt(search, shaper)
         return self._finish(search, search.run(), None, require), shaper.levels_mw
 

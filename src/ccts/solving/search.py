@@ -46,6 +46,8 @@ class Search:
         return self._excess() <= _ROUNDING * 1e-3
 
     def run(self) -> Status:
+        if self.closed or not self.control.seconds():
+            return self.status()
         self.control.say("Solving the relaxation")
         relaxed = self.relax()
         if not relaxed.found:
@@ -113,26 +115,21 @@ class Search:
             dispatch = self.relax(min(self.gap / 100, 1e-7), math.inf)
         if not dispatch.found:
             self.model.balance.tighten(values)
-        else:
-            self.keep(dispatch)
+        elif self.best is None or dispatch.objective < self.best.objective:
+            self.best = dispatch
+            if self._improved is not None and not self.closed:
+                self._improved(self)
 
     def complete(self) -> None:
         """Extend the best dispatch to columns added since, so that a solver can start there."""
         if (best := self.best) is None or self.model.chance is None:
             return
         known = np.flatnonzero(self._program.integer[: len(best.values)])
-        columns = np.append(known, self.model.chance.levels)
-        with self._program.fixed(
-            columns, np.append(best.values[known].round(), best.values[self.model.chance.levels])
-        ):
+        levels = self.model.chance.levels
+        values = np.append(best.values[known].round(), best.values[levels])
+        with self._program.fixed(np.append(known, levels), values):
             answer = self._branch(self.gap, _NODES)
         self._start = answer.values if answer.found else None
-
-    def keep(self, dispatch: Answer) -> None:
-        if self.best is None or dispatch.objective < self.best.objective:
-            self.best = dispatch
-            if self._improved is not None and not self.closed:
-                self._improved(self)
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
@@ -148,11 +145,7 @@ class Search:
             self.model.balance.surround(self.best.values, _NEAR_LIMIT)
             if len(self.best.values) == len(self._program.integer):
                 start = self.best.values
-        target = (
-            self.bound + self._solver_gap * abs(self.bound)
-            if self.bound > -math.inf
-            else self.bound
-        )
+        target = self.bound * (1 + math.copysign(self._solver_gap, self.bound))
         return self._program.branch(
             self.control.seconds(), gap, start=start, target=target, nodes=nodes
         )

@@ -2,13 +2,14 @@
 
 Each step shows the model how many scenarios each row would break if it alone moved, and lets
 the model choose levels within that budget. So the choice respects ramps, lines and minimum
-outputs. It is a heuristic: what it returns is feasible on the sample, and proves nothing.
+outputs. It is a heuristic: the levels are feasible on the sample, but not proven the best.
 """
 
 import contextlib
 import math
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
@@ -16,10 +17,11 @@ from ccts.model.budget import RiskBudget
 from ccts.model.builder import CommitmentModel
 from ccts.model.program import Answer
 from ccts.policies.tails import Tail
-from ccts.solving.control import Control
+from ccts.solving.control import Control, halfway_to
+from ccts.solving.neighbourhoods import settled
 from ccts.solving.search import Search
 
-_RELAXED_STEPS = 4
+_RELAXED_STEPS = 3
 _FIXED_STEPS = 10
 _COMMITMENTS = 4
 _STEP = 0.7  # All rows move at once, so whole steps would overshoot.
@@ -32,7 +34,7 @@ class Shaper:
         self, model: CommitmentModel, tails: list[Tail], gap: float, control: Control
     ) -> None:
         assert model.chance is not None
-        self._model, self._chance = model, model.chance
+        self._model, self._chance, self._program = model, model.chance, model.program
         self._gap, self._control = gap, control
         self._tails = [tail for tail in tails if tail.has_choice]
         self.floors_mw = np.concatenate([tail.floor_mw for tail in tails])
@@ -41,21 +43,57 @@ class Shaper:
         self.dispatch: Answer | None = None
         """A solution that meets them, if one was found."""
         self._centre_mw = self.levels_mw
-        self._cost_scale = 1.0
+        self._supports: list[tuple[float, Array]] = []
+
+    @property
+    def bound(self) -> float:
+        """On the cost of meeting `levels_mw`.
+
+        The relaxation's cost is convex in the levels, so each step's duals give a plane below it.
+        """
+        planes = (cost + float(prices @ self.levels_mw) for cost, prices in self._supports)
+        return max(planes, default=-math.inf)
 
     def run(self) -> None:
         if not self._tails:
             return
         self._control.say("Spreading the risk")
         self._chance.require(self.floors_mw)
-        relaxed = self._search().relax(self._gap)
-        if not relaxed.found:
+        if not (relaxed := self._step(self._control, whole=True)).found:
             return
-        shortage = self._model.wind.penalty * self._model.wind.shortage.sorted_mw[-1]
-        self._cost_scale += abs(relaxed.objective) + float(shortage.sum())
+        if self._program.is_large:  # Each further relaxation would take as long as the first.
+            columns = settled(self._model, relaxed.values)
+            with self._program.fixed(columns, relaxed.values[columns].round()):
+                self._fit(whole=False)
+        if self.dispatch is None:
+            self._fit(whole=True)
+
+    def refine(self, values: Array) -> None:
+        """Fit the levels to the integers of `values`."""
+        integers = np.flatnonzero(self._program.integer)
+        self._chance.require(self.floors_mw)
+        held_back, previous = np.zeros(len(self._tails)), math.inf
+        # Time running out must not cost a commitment that has already been found.
+        unhurried = attrs.evolve(self._control, deadline=math.inf)
+        with self._program.fixed(integers, values[integers].round()):
+            for _ in range(_FIXED_STEPS):
+                if not (answer := self._step(unhurried, held_back)).found:
+                    return
+                totals = self._totals(answer)
+                over = np.array([t.broken(totals[t.group]) - t.allowed for t in self._tails])
+                held_back = (held_back + over).clip(0)
+                if (over > 0).any():
+                    continue
+                if self.dispatch is None or answer.objective < self.dispatch.objective:
+                    self.dispatch = answer
+                    self.levels_mw = np.minimum(totals, self._levelled(totals))
+                if abs(previous - answer.objective) <= self._gap / 20 * abs(answer.objective):
+                    return
+                previous = answer.objective
+
+    def _fit(self, *, whole: bool) -> None:
         for _ in range(_RELAXED_STEPS):
-            with self._budgeted():
-                self._step()
+            self._step(self._control, whole=whole)
         for _ in range(_COMMITMENTS):
             if (foreseen := self._commit()) is None:
                 return
@@ -68,69 +106,55 @@ class Shaper:
             if self.dispatch is before or surprise <= self._gap * abs(foreseen.objective):
                 return
 
-    def refine(self, values: Array) -> None:
-        """Fit the levels to the integers of `values`."""
-        program = self._model.program
-        integers = np.flatnonzero(program.integer)
-        self._chance.require(self.floors_mw)
-        held_back, previous = np.zeros(len(self._tails)), math.inf
-        with program.fixed(integers, values[integers].round()):
-            for _ in range(_FIXED_STEPS):
-                with self._budgeted(held_back):
-                    answer, totals = self._step()
-                if not answer.found:
-                    return
-                over = np.array([t.broken(totals[t.group]) - t.allowed for t in self._tails])
-                held_back = (held_back + over).clip(0)
-                if (over > 0).any():
-                    continue
-                if self.dispatch is None or answer.objective < self.dispatch.objective:
-                    self.dispatch = answer
-                    self.levels_mw = np.minimum(totals, self._levelled(totals))
-                if abs(previous - answer.objective) <= self._gap / 20 * abs(answer.objective):
-                    return
-                previous = answer.objective
-
     def _commit(self) -> Answer | None:
+        control = attrs.evolve(self._control, deadline=halfway_to(self._control.deadline))
         with self._budgeted():
             # The levels inherit this commitment's faults, so a quick first try aims closer.
-            search = Search(self._model, self._gap / 4, self._control)
+            search = Search(self._model, self._gap / 4, control)
             relaxed = search.relax(self._gap / 10)
             if relaxed.found:
                 search.prove(relaxed.bound)
                 search.round(relaxed, slice(1))
                 search.gap = self._gap
                 search.round(relaxed, slice(1, None))
+                if self._program.has_many_integers:  # A hard proof is made once, at the end.
+                    search.gap = min(0.5, 10 * self._gap)
                 search.branch()
         return search.best
 
-    def _step(self) -> tuple[Answer, Array]:
-        answer = self._search().relax(self._gap / 10)
+    def _step(
+        self, control: Control, held_back: Array | float = 0.0, *, whole: bool = False
+    ) -> Answer:
+        """`whole` says that nothing is fixed, so that the step also gives a bound."""
+        with self._budgeted(held_back) as budgets:
+            answer = Search(self._model, self._gap, control).relax(self._gap / 10)
         if not answer.found:
-            return answer, self._centre_mw
-        totals = self._chance.rows.totals(answer.values[self._model.wind.committed])
-        self._centre_mw = self._centre_mw + _STEP * (totals - self._centre_mw)
-        return answer, totals
+            return answer
+        self._centre_mw = self._centre_mw + _STEP * (self._totals(answer) - self._centre_mw)
+        if whole and not any(budget.overdrawn(answer.values) for budget in budgets):
+            prices = self._chance.row_prices(answer.duals).clip(0)
+            paid = float(prices @ answer.values[self._chance.levels])
+            self._supports.append((answer.bound - paid, prices))
+        return answer
 
     @contextlib.contextmanager
-    def _budgeted(self, held_back: Array | float = 0.0) -> Iterator[None]:
+    def _budgeted(self, held_back: Array | float = 0.0) -> Iterator[list[RiskBudget]]:
         budgets = []
-        for tail, spare in zip(
-            self._tails, np.broadcast_to(held_back, len(self._tails)), strict=True
-        ):
+        spares = np.broadcast_to(held_back, len(self._tails))
+        for tail, spare in zip(self._tails, spares, strict=True):
             curves, shared = tail.local_curves(self._centre_mw[tail.group])
             levels, allowed = self._chance.levels[tail.group], tail.allowed - shared - spare
-            price = 10 * self._cost_scale / tail.allowed
-            budgets.append(RiskBudget(self._model.program, levels, curves, allowed, price))
-        yield
+            price = 10 * self._model.cost_scale / tail.allowed
+            budgets.append(RiskBudget(self._program, levels, curves, allowed, price))
+        yield budgets
         for budget in budgets:
             budget.lift()
+
+    def _totals(self, answer: Answer) -> Array:
+        return self._chance.rows.totals(answer.values[self._model.wind.committed])
 
     def _levelled(self, levels_mw: Array) -> Array:
         levelled = self.floors_mw.copy()
         for tail in self._tails:
             levelled[tail.group] = tail.levelled(levels_mw[tail.group])
         return levelled
-
-    def _search(self) -> Search:
-        return Search(self._model, self._gap, self._control)

@@ -4,7 +4,6 @@ The error allowed is split so that the certificate and both bounds hold together
 """
 
 import functools
-import time
 
 import attrs
 import numpy as np
@@ -20,7 +19,7 @@ from ccts.policies.minorant import Minorant
 from ccts.policies.rows import PolicyRows
 from ccts.results.result import Validation
 from ccts.results.settings import Settings
-from ccts.solving.control import Control
+from ccts.solving.control import Control, halfway_to
 from ccts.solving.outcome import committed_wind
 from ccts.uncertainty.draws import Stream, batches, generator
 from ccts.uncertainty.shortage import Shortage
@@ -88,7 +87,7 @@ def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) 
         used = attrs.evolve(used, sampler=settings.sampler or saved.result.settings.sampler)
         return attrs.evolve(saved, result=attrs.evolve(saved.result, case=case, settings=used))
     job = functools.partial(certify, case, settings, error, _EFFORT)
-    found = runner.run_one(job, _halfway(runner))
+    found = runner.run_one(job, halfway_to(runner.deadline))
     if found is None:
         return Certification(out_of_time(case, settings))
     if found.result.status == "optimal":  # Or a resumed run would not end as a whole one does.
@@ -116,7 +115,9 @@ def _batches(
         return Batch(policy if policy.ndim else None, shortage if shortage.ndim else None)
 
     tasks = {name: functools.partial(task, place) for name, place in plan.tasks.items()}
-    return list(runner.run("Drawing for the bounds", tasks, Batch, _halfway(runner)).values())
+    return list(
+        runner.run("Drawing for the bounds", tasks, Batch, halfway_to(runner.deadline)).values()
+    )
 
 
 def _lower_bound(
@@ -129,8 +130,3 @@ def _lower_bound(
     control: Control,
 ) -> float | None:
     return problem_of(case, settings, shortage, control).lower_bound(minorant, counts, allowed)
-
-
-def _halfway(runner: TaskRunner) -> float:
-    """Each stage leaves half of the remaining time to those that follow."""
-    return (time.time() + runner.deadline) / 2

@@ -1,0 +1,62 @@
+"""Everything that a program or a script may rely on, a line each.
+
+To record additions: python -m tests.public_surface
+"""
+
+import argparse
+import inspect
+
+import attrs
+
+import ccts
+from ccts.cli import build_parser
+from tests.paths import DATA
+
+RECORD = DATA / "version-1" / "surface.txt"
+
+
+def surface():
+    modules = {"ccts": ccts, "ccts.plots": ccts.plots, "ccts.testing": ccts.testing}
+    for prefix, module in modules.items():
+        for name in sorted(module.__all__):
+            yield from _python(f"{prefix}.{name}", getattr(module, name))
+    yield from _command("$ ccts", build_parser())
+
+
+def _python(name, thing):
+    yield name
+    if inspect.isfunction(thing) or attrs.has(thing if inspect.isclass(thing) else object):
+        yield from _parameters(name, thing)
+    if inspect.isclass(thing):
+        for key, member in inspect.getmembers(thing):
+            own = getattr(getattr(member, "fget", member), "__module__", None) or ""
+            if not key.startswith("_") and own.startswith("ccts"):
+                yield f"{name}.{key}"
+                if callable(member):
+                    yield from _parameters(f"{name}.{key}", member)
+
+
+def _parameters(name, function):
+    """The needed ones share a line, so that a new one among them shows as a change."""
+    parameters = list(inspect.signature(function).parameters.values())
+    yield f"{name} needs ({', '.join(p.name for p in parameters if p.default is p.empty)})"
+    for position, each in enumerate(parameters):
+        where = "by keyword" if each.kind is each.KEYWORD_ONLY else f"at {position}"
+        plain = each.default is not each.empty and each.default is not attrs.NOTHING
+        yield f"{name} takes {each.name} {where}" + (f" = {each.default!r}" if plain else "")
+
+
+def _command(name, parser):
+    yield f"{name} needs ({', '.join(a.dest for a in parser._actions if a.required and a.dest != argparse.SUPPRESS)})"
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for word, command in action.choices.items():
+                yield from _command(f"{name} {word}", command)
+        for flag in action.option_strings:
+            values = action.choices or ["" if action.nargs == 0 else "VALUE"]
+            yield from (f"{name} {flag} {value}".strip() for value in values)
+
+
+if __name__ == "__main__":
+    recorded = RECORD.read_text("utf-8").splitlines() if RECORD.exists() else []
+    RECORD.write_text("\n".join(dict.fromkeys([*recorded, *surface()])) + "\n", "utf-8")

@@ -1,0 +1,62 @@
+"""Each page's Python blocks and `ccts` command lines run, top to bottom, in a folder of their own."""
+
+import copy
+import re
+import shlex
+import shutil
+import sys
+import types
+
+import pytest
+
+from ccts import plugins
+from tests.commands import run
+from tests.paths import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def runnable(page):
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            yield code
+        else:
+            lines = code.replace("\\\n", " ").splitlines()
+            yield from (
+                shlex.split(line, comments=True)[1:] for line in lines if line.startswith("ccts ")
+            )
+
+
+@pytest.mark.filterwarnings("ignore::ccts.DataWarning")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if list(runnable(page))], ids=lambda p: p.name
+)
+def test_the_code_runs(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(plugins, "_registered", copy.deepcopy(plugins._registered))
+    script = types.ModuleType("__main__")
+    monkeypatch.setitem(sys.modules, "__main__", script)
+    for step in runnable(page):
+        if isinstance(step, str):
+            exec(compile(step, str(page), "exec"), vars(script))
+        else:
+            ran = run(*step)
+            assert ran.code == 0, (step, ran.err)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_ci_runs_the_readmes_test_command():
+    command = (ROOT / ".ci" / "run").read_text().splitlines()[-1]
+    assert f"\n{command}\n" in PAGES[0].read_text("utf-8")
