@@ -56,7 +56,7 @@ class TestIeee118:
     @pytest.mark.parametrize("solver", SOLVERS)
     @pytest.mark.parametrize(
         ("formulation", "risk", "scenarios", "limit"),
-        [("strong", 0.2, 200, 30), ("strong", 0.1, 100, 30), ("big-m", 0.2, 200, 100)],
+        [("strong", 0.2, 200, 30), ("strong", 0.1, 100, 30), ("big-m", 0.2, 200, 120)],
     )
     def test_baseline(self, benchmark, timings, formulation, risk, scenarios, limit, solver):
         work = functools.partial(
@@ -105,7 +105,7 @@ class TestIeee118:
         gap = max(answer["gap"] for answer in ours.answers)
         assert gap >= 0
         met = gap <= 0.003 and ours.seconds <= 20 * theirs.seconds
-        measured = f"gap at most {gap:.3%} in {ours}: {ours.seconds / theirs.seconds:.1f} solves of {theirs}"
+        measured = f"gap at most {gap:.3%} in {ours}: {ours.over(theirs)} that solve's {theirs}"
         row("`validate`", "0.30% in 20 baseline solves at N = 100", measured, met)
 
 
@@ -126,7 +126,7 @@ def test_high_risk_gaps(timings, row):
     found = {who: timings["high risk", who] for who in ("ccts", *SOLVERS)}
     assert_same_optimum(*found.values())
     gaps = {who: timing.median(gap) for who, timing in found.items()}
-    measured = f"{gaps['ccts']:.1%} open; the baseline {gaps['cbc']:.1%} on CBC, {gaps['highs']:.1%} on HiGHS"
+    measured = "{ccts:.1%} open; the baseline {cbc:.1%} on CBC, {highs:.1%} on HiGHS".format(**gaps)
     met = gaps["ccts"] < min(gaps[solver] for solver in SOLVERS)
     row(
         f"six-bus, ε = 70%, N = 200, {EQUAL_SECONDS} s",

@@ -47,7 +47,8 @@ def _parameters(name, function):
 
 
 def _command(name, parser):
-    yield f"{name} needs ({', '.join(a.dest for a in parser._actions if a.required and a.dest != argparse.SUPPRESS)})"
+    needed = [a.dest for a in parser._actions if a.required and a.dest != argparse.SUPPRESS]
+    yield f"{name} needs ({', '.join(needed)})"
     for action in parser._actions:
         if isinstance(action, argparse._SubParsersAction):
             for word, command in action.choices.items():

@@ -1,4 +1,4 @@
-"""Each page's Python blocks and `ccts` command lines run, top to bottom, in a folder of their own."""
+"""Each page's Python blocks and `ccts` command lines run, in order, in a folder of their own."""
 
 import copy
 import re

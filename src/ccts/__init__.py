@@ -8,4 +8,9 @@ import lazy_loader
 
 from ccts._version import __version__ as __version__
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__, _, _names = lazy_loader.attach_stub(__name__, __file__)
+__all__ = [name for name in _names if name not in ("plots", "testing")]  # They may need extras.
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

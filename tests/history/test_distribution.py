@@ -9,8 +9,10 @@ import pytest
 
 from ccts.errors import InputError
 from ccts.io.documents import load_case, save
+from ccts.methods.solve import solve
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
 from ccts.policies.rows import PolicyRows
+from ccts.reports.promise import verdict
 from ccts.uncertainty.samplers import LatinHypercubeSampler
 from tests.history.made_up import made_up_history, true_wind, wind_case
 
@@ -124,6 +126,14 @@ def test_a_model_that_held_out_days_contradict_gets_a_lower_risk():
     calibration = case.uncertainty.calibration(case)
     assert calibration.risk < 0.04
     assert "600 days" in calibration.basis
+    assert calibration.supported
+
+
+def test_too_short_a_history_certifies_the_model_only():
+    case = wind_case(uncertainty=made_up_history(8))
+    result = solve(attrs.evolve(case, policy=JointPolicy(utilization=0.5, risk=0.1)))
+    assert (result.risk.certified, result.risk.supported) == (True, False)
+    assert verdict(result).title == "Certified for the fitted model only, not for real days"
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,8 @@ class Calibration:
     """The risk to allow under the distribution: at most the policy's."""
     basis: str
     """What a certificate is then relative to, as a sentence for the user."""
+    supported: bool = True
+    """False if the data are too few for the policy's risk, or contradict it."""
 
 
 @attrs.frozen(kw_only=True)

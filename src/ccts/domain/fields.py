@@ -3,6 +3,7 @@
 One `About` per field feeds the checks here, the JSON Schemas and the format's documentation.
 """
 
+import contextlib
 import functools
 import numbers
 import types
@@ -125,7 +126,10 @@ def fields_of(cls: type) -> tuple[Any, ...]:
 def _resolved_fields(cls: type) -> tuple[Any, ...]:
     if not attrs.has(cls):
         return ()
-    return tuple(field for field in attrs.fields(attrs.resolve_types(cls)) if field.init)
+    # A class from a script arrives in a worker without the names that its annotations use.
+    with contextlib.suppress(NameError):
+        attrs.resolve_types(cls)
+    return tuple(field for field in attrs.fields(cls) if field.init)
 
 
 def alternatives(kind: Any) -> tuple[Any, ...]:

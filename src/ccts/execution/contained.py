@@ -33,7 +33,8 @@ class Contained(Generic[T]):
     progress: OnProgress | None = None
     isolate: bool = False
     notes: list[str] = attrs.field(factory=list)
-    _offered: T | None = None
+    offered: T | None = None
+    """The last answer that any attempt gave on its way."""
 
     def run(self, job: Callable[[Control], T]) -> T | None:
         """The job's answer; if time runs out first, the last that it offered, or None."""
@@ -48,7 +49,7 @@ class Contained(Generic[T]):
                 return self._attempt(job, control, self.deadline + max(1.0, 0.05 * seconds))
             except TimeoutError:
                 self.notes.append("The solver overran the time limit and was stopped.")
-                return self._offered
+                return self.offered
             except (SolverError, WorkerDiedError) as error:
                 if not attempts:
                     raise SolverError(" ".join([*self.notes, f"So did that: {error}."])) from error
@@ -68,7 +69,7 @@ class Contained(Generic[T]):
 
     def _receive(self, message: Any) -> None:
         if not isinstance(message, Progress):
-            self._offered = message
+            self.offered = message
         elif self.progress is not None:
             self.progress(message)
 

@@ -58,7 +58,7 @@ class _Reader:
             (lambda kind: _origin(kind) is dict, self.mapping),
             (lambda kind: _origin(kind) is Literal, _choice),
             (lambda kind: len(alternatives(kind)) > 1, self.union),
-            (lambda kind: kind == Array, _array),
+            (lambda kind: kind in (Array, np.ndarray), _array),
             (lambda kind: kind == ExtraRows, lambda name, _: AbsentFunction(stands_for=str(name))),
         ]
         for applies, hook in hooks:

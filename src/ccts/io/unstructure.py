@@ -61,5 +61,7 @@ _converter.register_unstructure_hook(dict, lambda d: {k: unstructure(v) for k, v
 _converter.register_unstructure_hook(datetime.date, datetime.date.isoformat)
 for _cls in (tuple, list, range):
     _converter.register_unstructure_hook(_cls, lambda items: [unstructure(i) for i in items])
+for _set in (set, frozenset):
+    _converter.register_unstructure_hook(_set, lambda items: unstructure(sorted(items)))
 for _numeric in (np.ndarray, np.generic):
     _converter.register_unstructure_hook(_numeric, lambda array: array.tolist())

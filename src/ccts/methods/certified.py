@@ -5,12 +5,14 @@ them, and the schedule is then tested on fresh independent draws. Only the test 
 fitting is there to make it likely to pass, at little cost.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
+from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.methods import binomial
@@ -26,10 +28,11 @@ from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, genera
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
 
-_EVENTS = 30_000
+_EVENTS = 15_000
 _TAIL_VALUES = 8_000_000
 _GUIDE_DRAWS = 5_000
-_SHORTAGE_VALUES = 5_000_000
+_SHORTAGE_DRAWS = 200_000
+_HELD_VALUES = 5_000_000
 
 # For each try: its share of the error allowed, and how likely each sample is to mislead it.
 _TRIES = ((0.9, 0.03), (0.09, 1e-3), (0.01, 1e-6))
@@ -55,65 +58,78 @@ class Certifier:
     explained: bool = True
 
     def run(self) -> Certification:
-        promise = Promise.of(self.case)
-        wind, shortage = wind_and_shortage(self.case, self.settings.seed)
-        if promise is None or promise.calibration.risk == 1:
-            return self._try(promise, [], wind, shortage, 0)
+        if (promise := self._promise) is None or promise.calibration.risk == 1:
+            return self._try([], 0)
         for index in range(len(_TRIES)):
             if (tails := self._tails(promise, index)) is None:
                 break
-            found = self._try(promise, tails, wind, shortage, index)
-            if found.result.risk is None or found.result.risk.certified:
+            if _is_kept(found := self._try(tails, index)):
                 return found
-        draws = self._draws(promise)
-        reason = (
-            f"{draws:,} draws cannot show that the risk is at most {promise.calibration.risk:g}."
-        )
-        failure = Outcome(status="no-solution", explanation=(reason, promise.calibration.basis))
-        return Certification(result_of(self.case, self.settings, failure, wind))
+        risk, basis = promise.calibration.risk, promise.calibration.basis
+        reason = f"{self._draws(promise):,} draws cannot show that the risk is at most {risk:g}."
+        failure = Outcome(status="no-solution", explanation=(reason, basis))
+        return Certification(result_of(self.case, self.settings, failure, self._guide_mw))
 
-    def _try(
-        self,
-        promise: Promise | None,
-        tails: list[Tail],
-        wind: Array,
-        shortage: Shortage,
-        index: int,
-    ) -> Certification:
-        settings = self.settings
-        if tails:
-            sampler = settings.sampler or MonteCarloSampler()
-            settings = attrs.evolve(
-                settings, sampler=sampler, scenarios=min(tails[0].sample_size, 1_000_000)
-            )
+    @functools.cached_property
+    def _promise(self) -> Promise | None:
+        return Promise.of(self.case)
 
-        def tested(outcome: Outcome) -> Result:
-            result = result_of(self.case, settings, outcome, wind)
-            if outcome.schedule is None or promise is None:
-                return result
-            self.control.say("Testing the schedule on fresh draws")
-            risk = promise.judge(
-                committed_wind(self.case, outcome.schedule),
-                self._draws(promise),
-                generator(settings.seed, Stream.RISK, index),
-                settings.confidence,
-                self.error * _TRIES[index][0],
-            )
-            return attrs.evolve(result, risk=risk)
+    @functools.cached_property
+    def _guide_mw(self) -> Array:
+        """A small sample, to describe the wind by."""
+        return self._independent(_GUIDE_DRAWS, Stream.SAMPLE)
 
+    @functools.cached_property
+    def _shortage(self) -> tuple[Shortage, tuple[str, ...]]:
+        """Exact if the distribution can say; else from a large sample, with a note."""
+        if not self.case.grid.wind_farms:
+            return Shortage.of_sample(self._guide_mw), ()
+        if exact := Shortage.exact(self.case, self._guide_mw):
+            return exact, ()
+        wind = self._independent(_SHORTAGE_DRAWS, Stream.SHORTAGE)
+        note = f"The expected shortage is estimated from {len(wind):,} draws."
+        return Shortage.of_sample(wind), (note,)
+
+    def _independent(self, count: int, stream: Stream) -> Array:
+        if not self.case.grid.wind_farms:
+            return np.zeros((1, *self.case.wind_shape))
+        count = min(count, max(1_000, _HELD_VALUES // math.prod(self.case.wind_shape)))
+        return MonteCarloSampler().sample(self.case, count, generator(self.settings.seed, stream))
+
+    def _try(self, tails: list[Tail], index: int) -> Certification:
         def offer(outcome: Outcome) -> None:
-            result = tested(outcome)
-            if self.control.offer is not None and (result.risk is None or result.risk.certified):
-                self.control.offer(Certification(result))
+            found = Certification(self._tested(outcome, tails, index))
+            if self.control.offer is not None and _is_kept(found):
+                self.control.offer(found)
 
         problem = attrs.evolve(
-            problem_of(self.case, settings, shortage, self.control),
+            problem_of(self.case, self.settings, self._shortage[0], self.control),
             explained=self.explained,
             improved=None if self.control.offer is None else offer,
         )
         outcome, levels = problem.on_levels(tails)
         minorant = Minorant.around(levels, tails) if len(levels) else None
-        return Certification(tested(outcome), minorant)
+        return Certification(self._tested(outcome, tails, index), minorant)
+
+    def _tested(self, outcome: Outcome, tails: list[Tail], index: int) -> Result:
+        settings, risk = self.settings, None
+        if tails:
+            size = min(tails[0].sample_size, limits.SCENARIOS)
+            sampler = settings.sampler or MonteCarloSampler()
+            settings = attrs.evolve(settings, sampler=sampler, scenarios=size)
+        result = result_of(self.case, settings, outcome, self._guide_mw)
+        if outcome.schedule is None:
+            return result
+        if self._promise is not None:
+            self.control.say("Testing the schedule on fresh draws")
+            risk = self._promise.judge(
+                committed_wind(self.case, outcome.schedule),
+                self._draws(self._promise),
+                generator(settings.seed, Stream.RISK, index),
+                settings.confidence,
+                self.error * _TRIES[index][0],
+            )
+        return attrs.evolve(result, risk=risk, notes=self._shortage[1])
 
     def _draws(self, promise: Promise) -> int:
         return draws_for(self.case, promise.calibration.risk, _EVENTS, self.effort)
@@ -144,15 +160,6 @@ class Certifier:
         return (as_wind(self.case, sampler.sample(self.case, n, rng), sampler, n) for n in counts)
 
 
-def wind_and_shortage(case: Case, seed: int) -> tuple[Array, Shortage]:
-    """A sample to describe the wind by, and the expected shortage: exact if it can be."""
-    if not case.grid.wind_farms:
-        wind = np.zeros((1, *case.wind_shape))
-        return wind, Shortage.of_sample(wind)
-    rng = generator(seed, Stream.SAMPLE)
-    affordable = max(1_000, _SHORTAGE_VALUES // int(np.prod(case.wind_shape)))
-    wind = MonteCarloSampler().sample(case, min(_GUIDE_DRAWS, affordable), rng)
-    exact = Shortage.exact(case, wind)
-    return wind, exact or Shortage.of_sample(
-        MonteCarloSampler().sample(case, min(affordable, 200_000), rng)
-    )
+def _is_kept(found: Certification) -> bool:
+    """False only for a schedule that failed its test, which is never shown."""
+    return found.result.risk is None or found.result.risk.certified

@@ -73,6 +73,7 @@ class Promise:
             certified=limit <= self.calibration.risk,
             draws=draws,
             basis=self.calibration.basis,
+            supported=self.calibration.supported,
         )
 
 

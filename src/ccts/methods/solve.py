@@ -34,7 +34,9 @@ def solve(
     deadline = deadline_of(settings.time_limit)
     contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
     result = contained.run(functools.partial(solve_here, case, settings))
-    result = result or out_of_time(case, settings)
+    if result is None or result.status == "no-solution":  # As when a retry had no time left.
+        earlier = contained.offered
+        result = earlier if earlier and earlier.schedule else result or out_of_time(case, settings)
     notes = (*result.notes, *contained.notes)
     return attrs.evolve(result, notes=notes, seconds=time.perf_counter() - began)
 

@@ -7,10 +7,11 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW, ChanceConstraintPolicy, Row
-from ccts.errors import InputError
+from ccts.errors import InputError, brief
 
 
 def allowed_violations(risk: float, scenarios: int) -> int:
@@ -38,13 +39,13 @@ class PolicyRows:
         for group in case.policy.groups(case):
             if isinstance(group, Row):
                 raise _faulty(case.policy, "groups() must give groups of rows, not bare rows")
-            if members := list(group):
-                groups.append(slice(len(rows), len(rows) + len(members)))
-                rows += members
-        for row in rows:
-            if row.weights.shape != case.wind_shape or not np.isfinite(row.weights).all():
-                cause = f"row {row.name!r} needs finite weights of shape {case.wind_shape}"
-                raise _faulty(case.policy, cause)
+            first = len(rows)
+            for row in group:
+                rows.append(row)
+                if cause := _fault_in(row, case, len(rows)):
+                    raise _faulty(case.policy, cause)
+            if len(rows) > first:
+                groups.append(slice(first, len(rows)))
         if not rows:
             return None
         weights = np.stack([row.weights for row in rows])
@@ -66,6 +67,16 @@ class PolicyRows:
         """Whether each scenario breaks each group: (scenarios, groups)."""
         short = self.required(wind_mw) > self.totals(committed_mw) + TOLERANCE_MW
         return np.stack([short[:, group].any(axis=1) for group in self.groups], axis=1)
+
+
+def _fault_in(row: object, case: Case, number: int) -> str | None:
+    if not isinstance(row, Row):
+        return f"a group must hold Row objects, not {brief(row)}"
+    if row.weights.shape != case.wind_shape or not np.isfinite(row.weights).all():
+        return f"row {row.name!r} needs finite weights of shape {case.wind_shape}"
+    if number * row.weights.size > limits.POLICY_WEIGHTS:
+        return f"rows times farms times periods is past the limit of {limits.POLICY_WEIGHTS:,}"
+    return None
 
 
 def _faulty(policy: ChanceConstraintPolicy, cause: str) -> InputError:

@@ -128,7 +128,7 @@ def _sweep_verdict(sweep: Sweep) -> Verdict:
         return Verdict(
             "bad", f"The promise is not kept at {counts['not kept']:,} {among}", evidence
         )
-    title = f"The promise is not shown to be kept at {counts['not shown']:,} {among}"
+    title = f"The promise is not shown to be kept at {solved - counts['certified']:,} {among}"
     return Verdict("doubtful", title, evidence)
 
 

@@ -10,7 +10,7 @@ from ccts.reports.text import percent, stated
 from ccts.results.backtest import BacktestSummary
 from ccts.results.result import Result, Risk
 
-Standing: TypeAlias = Literal["certified", "not shown", "not kept"]
+Standing: TypeAlias = Literal["certified", "model only", "not shown", "not kept"]
 
 _SCOPES = {
     "horizon": "of the wind over the horizon",
@@ -19,6 +19,7 @@ _SCOPES = {
 }
 _TITLES: dict[Standing, tuple[Tone, str]] = {
     "certified": ("good", "The promise is kept: certified"),
+    "model only": ("doubtful", "Certified for the fitted model only, not for real days"),
     "not shown": ("doubtful", "The promise is not shown to be kept"),
     "not kept": ("bad", "The promise is not kept"),
 }
@@ -27,7 +28,7 @@ _TITLES: dict[Standing, tuple[Tone, str]] = {
 def standing(risk: Risk, promised: float) -> Standing:
     """`not kept` takes evidence too: an estimate just above the promise may be chance."""
     if risk.certified:
-        return "certified"
+        return "certified" if risk.supported else "model only"
     # The upper limit's margin allows for the estimate being the worst of many groups.
     beyond_margin = risk.estimate - promised > risk.upper_limit - risk.estimate
     broken = round(risk.estimate * risk.draws)
@@ -68,7 +69,7 @@ def verdict(result: Result) -> Verdict:
         evidence.append("The true risk was not measured.")
     else:
         evidence += [_measurement(result.risk, policy), result.risk.basis]
-    if kept != "certified" and result.settings.method == "saa":
+    if kept in ("not shown", "not kept") and result.settings.method == "saa":
         needed = "" if result.case.uncertainty is not None else "give the case an uncertainty and "
         evidence.append(
             "The saa method keeps the promise on its own sample only. For a schedule that keeps "

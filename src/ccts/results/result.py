@@ -40,6 +40,13 @@ class Risk:
     certified: bool = attrs.field(metadata=about("Whether it is at most the risk promised"))
     draws: int = attrs.field(metadata=about("How many were made"))
     basis: str = attrs.field(metadata=about("What the draws, and so the claim, are relative to"))
+    supported: bool = attrs.field(
+        default=True,
+        metadata=about(
+            "False if the draws are from a fitted model whose data are too few for the risk "
+            "promised, or contradict it: the claim is then about the model alone"
+        ),
+    )
 
 
 @attrs.frozen(kw_only=True)

@@ -109,7 +109,7 @@ class CommitmentProblem:
         relaxation.run()
         search.prove(relaxation.bound)
         if not search.closed and relaxation.best is not None:
-            shaper.refine(relaxation.best.values)
+            shaper.refine(relaxation.best)
             self._adopt(search, shaper)
         model.chance.require(shaper.floors_mw)
 

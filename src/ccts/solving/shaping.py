@@ -21,7 +21,7 @@ from ccts.solving.control import Control, halfway_to
 from ccts.solving.neighbourhoods import settled
 from ccts.solving.search import Search
 
-_RELAXED_STEPS = 3
+_RELAXED_STEPS = 4
 _FIXED_STEPS = 10
 _COMMITMENTS = 4
 _STEP = 0.7  # All rows move at once, so whole steps would overshoot.
@@ -68,42 +68,50 @@ class Shaper:
         if self.dispatch is None:
             self._fit(whole=True)
 
-    def refine(self, values: Array) -> None:
-        """Fit the levels to the integers of `values`."""
+    def refine(self, commitment: Answer) -> None:
+        """Fit the levels to the integers of a solution."""
         integers = np.flatnonzero(self._program.integer)
         self._chance.require(self.floors_mw)
-        held_back, previous = np.zeros(len(self._tails)), math.inf
+        held_back, previous = np.zeros(len(self._tails)), commitment.objective
         # Time running out must not cost a commitment that has already been found.
         unhurried = attrs.evolve(self._control, deadline=math.inf)
-        with self._program.fixed(integers, values[integers].round()):
+        with self._program.fixed(integers, commitment.values[integers].round()):
             for _ in range(_FIXED_STEPS):
                 if not (answer := self._step(unhurried, held_back)).found:
                     return
                 totals = self._totals(answer)
                 over = np.array([t.broken(totals[t.group]) - t.allowed for t in self._tails])
                 held_back = (held_back + over).clip(0)
+                settling, previous = (
+                    self._alike(previous, answer.objective, 1 / 20),
+                    answer.objective,
+                )
                 if (over > 0).any():
                     continue
                 if self.dispatch is None or answer.objective < self.dispatch.objective:
                     self.dispatch = answer
                     self.levels_mw = np.minimum(totals, self._levelled(totals))
-                if abs(previous - answer.objective) <= self._gap / 20 * abs(answer.objective):
+                if settling:
                     return
-                previous = answer.objective
 
     def _fit(self, *, whole: bool) -> None:
+        previous = math.inf
         for _ in range(_RELAXED_STEPS):
-            self._step(self._control, whole=whole)
+            cost = self._step(self._control, whole=whole).objective
+            if self._alike(previous, cost, 1 / 4):
+                break
+            previous = cost
         for _ in range(_COMMITMENTS):
             if (foreseen := self._commit()) is None:
                 return
             before = self.dispatch
-            self.refine(foreseen.values)
+            self.refine(foreseen)
             if self.dispatch is None:
                 continue
             # If the budget foresaw the cost, it also ranked the commitments rightly.
-            surprise = abs(self.dispatch.objective - foreseen.objective)
-            if self.dispatch is before or surprise <= self._gap * abs(foreseen.objective):
+            if self.dispatch is before or self._alike(
+                self.dispatch.objective, foreseen.objective, 1
+            ):
                 return
 
     def _commit(self) -> Answer | None:
@@ -149,6 +157,9 @@ class Shaper:
         yield budgets
         for budget in budgets:
             budget.lift()
+
+    def _alike(self, one: float, other: float, share_of_gap: float) -> bool:
+        return math.isclose(one, other, rel_tol=share_of_gap * self._gap)
 
     def _totals(self, answer: Answer) -> Array:
         return self._chance.rows.totals(answer.values[self._model.wind.committed])

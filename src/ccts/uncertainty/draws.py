@@ -21,13 +21,15 @@ class Stream(enum.IntEnum):
     RISK = 2
     BOUND = 3
     CHECK = 4
-    COST = 5
+    GUIDE = 5
     REPLICATION = 6
+    SHORTAGE = 7
 
 
 def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:
     """The generator of one task, which depends on nothing but its arguments."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, *index)))
+    sequence = np.random.SeedSequence(seed, spawn_key=(stream, *index))
+    return np.random.Generator(np.random.SFC64(sequence))  # NumPy's fastest.
 
 
 def distribution_of(case: Case) -> WindDistribution:

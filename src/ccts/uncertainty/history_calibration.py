@@ -34,14 +34,15 @@ def calibrate(case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array
     if rank > days:
         return Calibration(risk=risk, basis=f"{model}.")
     scores = held_out_scores(case, rows, forecast_mw, actual_mw)
-    supported = float(np.sort(scores, axis=0)[max(rank, 1) - 1].min())
-    allowed = min(risk, max(supported, LEAST_RISK))
+    backed = float(np.sort(scores, axis=0)[max(rank, 1) - 1].min())
+    allowed = min(risk, max(backed, LEAST_RISK))
     broken = int((scores < allowed).sum(axis=0).max())
     evidence = (
         f"{model}, and may break the policy {_percent(allowed)} of the time. At that level "
         f"{broken:,} of the days broke it when held out of the fit"
     )
-    return Calibration(risk=allowed, basis=f"{evidence}. {_verdict(days, broken, risk, rank)}.")
+    basis = f"{evidence}. {_verdict(days, broken, risk, rank)}."
+    return Calibration(risk=allowed, basis=basis, supported=broken < rank)
 
 
 def held_out_scores(case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array) -> Array:

@@ -26,7 +26,7 @@ from ccts.uncertainty.shortage import Shortage
 from ccts.validation.plan import Plan
 from ccts.validation.shortage_limits import ShortageTally, guide_sample
 
-_EFFORT = 8
+_EFFORT = 10
 _GAP_SHARE = 1 / 4  # Both solves' gaps end up inside the validation's.
 _SCHEDULE = "Schedule"
 

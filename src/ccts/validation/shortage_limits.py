@@ -16,7 +16,7 @@ _GRID = 500
 
 def guide_sample(case: Case, seed: int) -> Array:
     """Shows where the wind lies. It is independent of the draws that are counted."""
-    return MonteCarloSampler().sample(case, 4 * _GRID, generator(seed, Stream.COST))
+    return MonteCarloSampler().sample(case, 4 * _GRID, generator(seed, Stream.GUIDE))
 
 
 @attrs.frozen(eq=False)
