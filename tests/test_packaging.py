@@ -27,4 +27,4 @@ def test_the_lowest_versions_tested_are_the_lower_bounds():
         for each in group
     ]
     bounds = [each.split(",<")[0].replace(">=", "==") for each in project["dependencies"] + extras]
-    assert (ROOT / "tests" / "lowest.txt").read_text().split() == sorted(bounds)
+    assert (ROOT / "tests" / "lowest.txt").read_text().splitlines() == sorted(bounds)

@@ -16,7 +16,8 @@ def fractional(model: CommitmentModel, values: Array) -> NDArray[np.bool_]:
 def settled(model: CommitmentModel, values: Array) -> Index:
     """The `on` columns of the units that are on throughout, or off throughout."""
     on = model.commitment.on
-    return on[np.abs(values[on] - values[on][:, :1].round()).max(axis=1) < 1e-6].ravel()
+    steady = np.abs(values[on] - values[on][:, :1].round()).max(axis=1) < 1e-6
+    return on.compress(steady, axis=0).ravel()
 
 
 def neighbourhoods(model: CommitmentModel, values: Array) -> list[Index]:
