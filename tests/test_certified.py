@@ -5,7 +5,10 @@ from scipy import stats
 
 import ccts
 from ccts.methods import binomial
+from ccts.methods.certified import Certifier
 from ccts.methods.overrides import with_policy
+from ccts.solving.control import Control
+from ccts.solving.shaping import Shaper
 from tests import closed_form
 from tests.closed_form import (
     POLICIES,
@@ -119,3 +122,19 @@ def test_binomial_limits_are_exact():
     assert binomial.most_to_expect(1000, 0.1, 0.05) == stats.binom.ppf(0.95, 1000, 0.1)
     most = binomial.most_that_certify(1000, 0.1, 0.05)
     assert np.searchsorted(stats.binom.cdf(np.arange(1000), 1000, 0.1), 0.05) - 1 == most
+
+
+def test_fitting_gives_up_soon_on_a_risk_that_the_system_cannot_reach(monkeypatch):
+    """Each period alone can meet its floor, but together they break the promise."""
+    steps, step = [], Shaper._step
+    monkeypatch.setattr(Shaper, "_step", lambda *a, **k: steps.append(1) or step(*a, **k))
+    case = closed_form.case("joint")
+    grid = attrs.evolve(case.grid, buses=[ccts.Bus(name="A", load_mw=[103, 62])])
+    certifier = Certifier(
+        case=attrs.evolve(case, grid=grid),
+        settings=ccts.Settings(),
+        control=Control("highs"),
+        error=0.05,
+    )
+    assert certifier.run().result.status == "infeasible"
+    assert 1 < len(steps) < 6

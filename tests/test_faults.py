@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import attrs
+import mip
 import pytest
 
 import ccts
@@ -57,6 +58,13 @@ def test_a_wrong_answer_is_retried_and_never_shown(monkeypatch, lie):
     result = ccts.solve(ccts.load_case(DATA / "edge" / "parallel-lines.json"))
     assert (result.status, result.objective) == ("optimal", pytest.approx(6900))
     assert "retried on highs without presolve" in result.notes[0]
+
+
+def test_a_solver_that_gives_up_is_not_taken_for_a_time_limit(monkeypatch):
+    monkeypatch.setattr(Program, "_run_linear", lambda *_: mip.OptimizationStatus.NO_SOLUTION_FOUND)
+    result = ccts.solve(closed_form.case("hourly"), ccts.Settings(solver="cbc"))
+    assert result.status == "optimal"
+    assert "(the solver gave up) and was retried on highs" in result.notes[1]
 
 
 def test_when_every_solver_fails_there_is_no_schedule():

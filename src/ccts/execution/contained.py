@@ -40,13 +40,13 @@ class Contained(Generic[T]):
         """The job's answer; if time runs out first, the last that it offered, or None."""
         seconds = self.deadline - time.time()
         # Solvers are told to stop early, which leaves time to dispatch and to judge the risk.
-        soft = self.deadline - min(0.05 * seconds, 10.0) if seconds < math.inf else math.inf
+        soft = self.deadline - min(0.08 * seconds, 15.0) if seconds < math.inf else math.inf
         first = Control(self.solver, deadline=soft)
         attempts = [first, *first.fallbacks()]
         while True:
             control = attempts.pop(0)
             try:
-                return self._attempt(job, control, self.deadline + max(1.0, 0.05 * seconds))
+                return self._attempt(job, control, self.deadline + max(0.6, 0.04 * seconds))
             except TimeoutError:
                 self.notes.append("The solver overran the time limit and was stopped.")
                 return self.offered

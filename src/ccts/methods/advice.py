@@ -1,15 +1,19 @@
 """When nothing can be certified: the nearest promises that can."""
 
-import bisect
+import time
 from collections.abc import Sequence
 
 import attrs
 
 from ccts.domain.case import Case
+from ccts.errors import SolverError
 from ccts.methods.certified import Certifier
+from ccts.methods.overrides import with_policy
 
 _GAP = 0.05  # Any certified schedule will do.
-_RISKS = (1e-5, 1e-4, 1e-3, 0.002, 0.005, *(percent / 100 for percent in range(1, 100)))
+_SECONDS = 30.0  # For each search.
+_PERCENTS = [percent / 100 for percent in range(100)]
+_RISKS = (1e-5, 1e-4, 1e-3, 0.002, 0.005, *_PERCENTS[1:])
 
 
 def nearest_promises(certifier: Certifier) -> tuple[str, ...]:
@@ -18,29 +22,46 @@ def nearest_promises(certifier: Certifier) -> tuple[str, ...]:
     if case.policy is None or not case.grid.wind_farms:
         return ()
     certifier.control.say("Finding the nearest promise that can be certified")
-    quiet = attrs.evolve(certifier.control, say=lambda _: None, offer=None)
-    settings = attrs.evolve(certifier.settings, gap=max(_GAP, certifier.settings.gap))
-    trial = attrs.evolve(certifier, settings=settings, control=quiet, effort=1, explained=False)
-
-    def certifies(changed: Case) -> bool:
-        return attrs.evolve(trial, case=changed).run().result.schedule is not None
-
-    def nearest(key: str, values: Sequence[float]) -> float | None:
-        def works(value: float) -> bool:
-            assert case.policy is not None
-            return certifies(attrs.evolve(case, policy=attrs.evolve(case.policy, **{key: value})))
-
-        if not values or not works(values[-1]):
-            return None
-        return values[bisect.bisect(values, False, hi=len(values) - 1, key=works)]
-
-    if not certifies(attrs.evolve(case, policy=None)):
+    if not _certifies(certifier, attrs.evolve(case, policy=None), certifier.control.deadline):
         return ()  # The policy is not the obstacle.
-    risk, share = case.policy.risk, case.policy.utilization
+    shares = [share for share in reversed(_PERCENTS) if share < case.policy.utilization]
+    risks = [risk for risk in _RISKS if risk > case.policy.risk]
     lines = ["No schedule can be certified for this policy."]
-    lower = [percent / 100 for percent in range(99, -1, -1) if percent / 100 < share]
-    if (highest := nearest("utilization", lower)) is not None:
-        lines.append(f"At this risk, the highest utilization that can be certified is {highest:g}.")
-    if (lowest := nearest("risk", [value for value in _RISKS if value > risk])) is not None:
-        lines.append(f"At this utilization, the lowest risk that can be certified is {lowest:g}.")
-    return tuple(lines) if quiet.seconds() else (lines[0],)
+    for held, key, nearest, values in (
+        ("risk", "utilization", "highest", shares),
+        ("utilization", "risk", "lowest", risks),
+    ):
+        value, complete = _nearest(certifier, key, values)
+        if value is not None and complete:
+            lines.append(f"At this {held}, the {nearest} {key} that can be certified is {value:g}.")
+        elif value is not None:
+            lines.append(f"At this {held}, a {key} of {value:g} can be, and perhaps a nearer one.")
+    return tuple(lines)
+
+
+def _nearest(certifier: Certifier, key: str, values: Sequence[float]) -> tuple[float | None, bool]:
+    """The first of `values` that can be certified, and whether there was time to make sure."""
+    deadline = min(certifier.control.deadline, time.time() + _SECONDS)
+    low, high = 0, len(values)
+    while low < high and time.time() < deadline:
+        middle = (low + high) // 2
+        if _certifies(certifier, with_policy(certifier.case, **{key: values[middle]}), deadline):
+            high = middle
+        else:
+            low = middle + 1
+    return values[high] if high < len(values) else None, time.time() < deadline
+
+
+def _certifies(certifier: Certifier, case: Case, deadline: float) -> bool:
+    trial = attrs.evolve(
+        certifier,
+        case=case,
+        settings=attrs.evolve(certifier.settings, gap=max(_GAP, certifier.settings.gap)),
+        control=attrs.evolve(certifier.control, say=lambda _: None, offer=None, deadline=deadline),
+        effort=1,
+        explained=False,
+    )
+    try:
+        return trial.run().result.schedule is not None
+    except SolverError:  # Advice is not worth losing the answer for.
+        return False

@@ -123,6 +123,9 @@ class _HighsProgram(Program):
             simplex_dual_edge_weight_strategy=_DEVEX if warm else _AUTOMATIC,
         )
         self._saved_basis, self._has_basis = None, status == mip.OptimizationStatus.OPTIMAL
+        if warm and status.name in ("FEASIBLE", "NO_SOLUTION_FOUND"):  # Lost, from a poor basis.
+            self._call("clearSolver")
+            return self._run_linear(seconds)
         return status
 
     def _run_integer(

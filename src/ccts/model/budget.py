@@ -39,8 +39,8 @@ class RiskBudget:
         spent = [Term(slope, self._fall, np.zeros_like(row)), Term(-1, self._overdraft)]
         program.add_rows("budget", [*spent, Term(-1, self._lifted)], "<", [allowed])
 
-    def overdrawn(self, values: Array) -> bool:
-        return bool(values[self._overdraft[0]] > 0)
+    def overdraft(self, values: Array) -> float:
+        return max(0.0, float(values[self._overdraft[0]]))
 
     def lift(self) -> None:
         """Make it ask nothing. Deleting its rows would cost the solver its basis."""

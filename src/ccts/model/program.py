@@ -8,6 +8,7 @@ import ctypes
 import math
 import os
 import threading
+import time
 import weakref
 from collections.abc import Iterator
 from typing import Literal, TypeAlias
@@ -130,8 +131,10 @@ class Program:
 
     def relax(self, seconds: float) -> Answer:
         """Solve the linear relaxation, from the last basis."""
+        began = time.perf_counter()
         with silenced():
             stop = _stop(self._run_linear(min(seconds, _NO_LIMIT_SECONDS)))
+        _expect_time_spent(stop, began, seconds)
         if stop != "optimal":  # HiGHS would still show the previous solve's values.
             return Answer(stop)
         objective = float(self._model.objective_value)  # HiGHS's own bound is 0 for an LP.
@@ -143,6 +146,7 @@ class Program:
         """Solve with integers, to `gap`. A solver may stop early once it reaches `target`."""
         if not self.integer.any():
             return self.relax(seconds)
+        began = time.perf_counter()
         self._model.max_mip_gap = gap
         self._model.max_nodes = nodes or mip.INT_MAX
         with silenced():
@@ -150,6 +154,8 @@ class Program:
                 min(seconds, _NO_LIMIT_SECONDS), None if self._careful else start, target
             )
         if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
+            if nodes is None:
+                _expect_time_spent(_stop(status), began, seconds)
             return Answer(_stop(status))  # Without a solution, both solvers' bounds are noise.
         objective = float(self._model.objective_value)
         bound = min(objective, float(self._model.objective_bound))
@@ -206,6 +212,12 @@ def _stop(status: mip.OptimizationStatus) -> Stop:
         case "INFEASIBLE" | "INT_INFEASIBLE" | "INF_OR_UNBD" | "UNBOUNDED":
             return "infeasible"
     raise SolverError(f"the solver stopped with the status {status.name}")
+
+
+def _expect_time_spent(stop: Stop, began: float, seconds: float) -> None:
+    """Python-MIP shows HiGHS's "unknown", which is numerical trouble, as a limit reached."""
+    if stop == "limit" and time.perf_counter() - began < seconds / 4 - 1:
+        raise SolverError("the solver gave up")
 
 
 _one_at_a_time = threading.RLock()

@@ -21,10 +21,9 @@ from ccts.solving.control import Control, halfway_to
 from ccts.solving.neighbourhoods import settled
 from ccts.solving.search import Search
 
-_RELAXED_STEPS = 4
-_FIXED_STEPS = 10
+_STEPS = 10
 _COMMITMENTS = 4
-_STEP = 0.7  # All rows move at once, so whole steps would overshoot.
+_DAMPING = 0.7  # All rows move at once, so whole steps would overshoot.
 
 
 class Shaper:
@@ -43,6 +42,8 @@ class Shaper:
         self.dispatch: Answer | None = None
         """A solution that meets them, if one was found."""
         self._centre_mw = self.levels_mw
+        self._overdraft = 0.0
+        """By how many scenarios the last step could not keep within the budget."""
         self._supports: list[tuple[float, Array]] = []
 
     @property
@@ -72,16 +73,18 @@ class Shaper:
         """Fit the levels to the integers of a solution."""
         integers = np.flatnonzero(self._program.integer)
         self._chance.require(self.floors_mw)
+        self._overdraft = 0.0
         held_back, previous = np.zeros(len(self._tails)), commitment.objective
         # Time running out must not cost a commitment that has already been found.
         unhurried = attrs.evolve(self._control, deadline=math.inf)
         with self._program.fixed(integers, commitment.values[integers].round()):
-            for _ in range(_FIXED_STEPS):
-                if not (answer := self._step(unhurried, held_back)).found:
+            for _ in range(_STEPS):
+                owed, answer = self._overdraft, self._step(unhurried, held_back)
+                if not answer.found or self._stuck(owed):
                     return
                 totals = self._totals(answer)
                 over = np.array([t.broken(totals[t.group]) - t.allowed for t in self._tails])
-                held_back = (held_back + over).clip(0)
+                held_back = (held_back + over).clip(0) * (not self._overdraft)
                 settling, previous = (
                     self._alike(previous, answer.objective, 1 / 20),
                     answer.objective,
@@ -96,17 +99,21 @@ class Shaper:
 
     def _fit(self, *, whole: bool) -> None:
         previous = math.inf
-        for _ in range(_RELAXED_STEPS):
-            cost = self._step(self._control, whole=whole).objective
-            if self._alike(previous, cost, 1 / 4):
+        for _ in range(_STEPS):
+            owed, cost = self._overdraft, self._step(self._control, whole=whole).objective
+            if self._stuck(owed) or (not self._overdraft and self._alike(previous, cost, 1 / 4)):
                 break
             previous = cost
+        if self._overdraft:  # Not even the relaxation can keep the promise.
+            return
         for _ in range(_COMMITMENTS):
             if (foreseen := self._commit()) is None:
                 return
-            before = self.dispatch
+            before, owed = self.dispatch, self._overdraft
             self.refine(foreseen)
             if self.dispatch is None:
+                if self._stuck(owed):
+                    return
                 continue
             # If the budget foresaw the cost, it also ranked the commitments rightly.
             if self.dispatch is before or self._alike(
@@ -138,8 +145,9 @@ class Shaper:
             answer = Search(self._model, self._gap, control).relax(self._gap / 10)
         if not answer.found:
             return answer
-        self._centre_mw = self._centre_mw + _STEP * (self._totals(answer) - self._centre_mw)
-        if whole and not any(budget.overdrawn(answer.values) for budget in budgets):
+        self._centre_mw = self._centre_mw + _DAMPING * (self._totals(answer) - self._centre_mw)
+        self._overdraft = sum(budget.overdraft(answer.values) for budget in budgets)
+        if whole and not self._overdraft:
             prices = self._chance.row_prices(answer.duals).clip(0)
             paid = float(prices @ answer.values[self._chance.levels])
             self._supports.append((answer.bound - paid, prices))
@@ -157,6 +165,9 @@ class Shaper:
         yield budgets
         for budget in budgets:
             budget.lift()
+
+    def _stuck(self, overdraft_before: float) -> bool:
+        return 0 < 0.8 * overdraft_before < self._overdraft
 
     def _alike(self, one: float, other: float, share_of_gap: float) -> bool:
         return math.isclose(one, other, rel_tol=share_of_gap * self._gap)
