@@ -112,7 +112,7 @@ def table_ix(_):
         [
             v.settings.method,
             f"{v.rounds} × {v.replications}, {v.validation_scenarios:,}",
-            f"{v.settings.scenarios:,}",
+            v.settings.scenarios or "",
             *("none" if b is None else f"{b:,.0f}" for b in (v.lower_bound, v.upper_bound)),
             "none" if v.gap is None else f"{v.gap:.2%}",
         ]

@@ -1,3 +1,5 @@
+import re
+
 import attrs
 import numpy as np
 import pytest
@@ -101,14 +103,25 @@ def test_a_risk_of_zero_cannot_be_shown_by_draws(tmp_path):
     assert "the lowest risk that can be certified is 1e-05" in ran.err
 
 
-def test_the_nearest_promises_can_be_certified_and_no_nearer():
+def test_the_nearest_promises_can_be_certified():
     case = closed_form.case("hourly")
     grid = attrs.evolve(case.grid, buses=[ccts.Bus(name="A", load_mw=95)])
-    result = ccts.solve(attrs.evolve(case, grid=grid))
-    # 95 MW is 0.843 of the wind's 80% quantile, and 0.9 of the one that 35.6% exceed.
+    result = ccts.solve(case := attrs.evolve(case, grid=grid))
     assert result.status == "infeasible"
-    assert "the highest utilization that can be certified is 0.84." in result.explanation[-2]
-    assert "the lowest risk that can be certified is 0.37." in result.explanation[-1]
+    advice = " ".join(result.explanation)
+    share, risk = map(float, re.findall(r"that can be certified is (0\.\d+)", advice))
+    # 95 MW is 0.843 of the wind's 80% quantile, and 0.9 of the one that 35.6% exceed.
+    assert 0.83 <= share < 0.843
+    assert 0.356 < risk <= 0.37
+    for nearest in (with_policy(case, utilization=share), with_policy(case, risk=risk)):
+        assert ccts.solve(nearest).risk.certified
+
+
+def test_more_is_drawn_only_where_the_margin_costs_more_than_the_gap():
+    case = closed_form.case("joint")
+    fine, rough = (ccts.solve(case, ccts.Settings(gap=gap)) for gap in (0.001, 0.05))
+    assert fine.risk.draws == 10 * rough.risk.draws
+    assert fine.objective < rough.objective
 
 
 def test_binomial_limits_are_exact():

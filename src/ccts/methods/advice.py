@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 
@@ -45,7 +46,8 @@ def _nearest(certifier: Certifier, key: str, values: Sequence[float]) -> tuple[f
     low, high = 0, len(values)
     while low < high and time.time() < deadline:
         middle = (low + high) // 2
-        if _certifies(certifier, with_policy(certifier.case, **{key: values[middle]}), deadline):
+        change: dict[str, Any] = {key: values[middle]}
+        if _certifies(certifier, with_policy(certifier.case, **change), deadline):
             high = middle
         else:
             low = middle + 1

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.methods import binomial
@@ -27,6 +26,8 @@ from ccts.solving.outcome import Outcome, committed_wind
 from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, generator
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
+
+FULL_EFFORT = 10
 
 _EVENTS = 15_000
 _TAIL_VALUES = 8_000_000
@@ -46,22 +47,24 @@ class Certification:
     minorant: Minorant | None = None
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False)
 class Certifier:
-    """`error` is the chance of a false certificate; `effort` multiplies both samples."""
+    """One certified solve."""
 
     case: Case
     settings: Settings
     control: Control
     error: float
-    effort: int = 1
+    """The chance of a false certificate."""
+    effort: int | None = None
+    """Multiplies both samples. If None, it is raised where their margin costs more than the gap."""
     explained: bool = True
 
     def run(self) -> Certification:
         if (promise := self._promise) is None or promise.calibration.risk == 1:
             return self._try([], 0)
         for index in range(len(_TRIES)):
-            if (tails := self._tails(promise, index)) is None:
+            if not (tails := self._tails(promise, index)):
                 break
             if _is_kept(found := self._try(tails, index)):
                 return found
@@ -69,6 +72,70 @@ class Certifier:
         reason = f"{self._draws(promise):,} draws cannot show that the risk is at most {risk:g}."
         failure = Outcome(status="no-solution", explanation=(reason, basis))
         return Certification(result_of(self.case, self.settings, failure, self._guide_mw))
+
+    def _try(self, tails: list[Tail], index: int) -> Certification:
+        def offer(outcome: Outcome) -> None:
+            found = Certification(self._tested(outcome, index))
+            if self.control.offer is not None and _is_kept(found):
+                self.control.offer(found)
+
+        problem = attrs.evolve(
+            problem_of(self.case, self.settings, self._shortage[0], self.control),
+            explained=self.explained,
+            improved=None if self.control.offer is None else offer,
+        )
+        outcome, minorant = problem.on_levels(tails, None if self.effort else self._enlarged)
+        return Certification(self._tested(outcome, index), minorant)
+
+    def _enlarged(self, tails: list[Tail], elasticity: float) -> list[Tail]:
+        """Settles the effort, from the share of the cost that each e-fold less risk adds."""
+        assert self._promise is not None
+        fitted_risk = (tails[0].allowed + 1) / tails[0].sample_size
+        margin = math.log(self._promise.calibration.risk / fitted_risk)
+        self.effort = FULL_EFFORT if elasticity * margin > self.settings.gap else 1
+        return tails if self.effort == 1 else self._tails(self._promise, 0)
+
+    def _tested(self, outcome: Outcome, index: int) -> Result:
+        result, risk = result_of(self.case, self.settings, outcome, self._guide_mw), None
+        if outcome.schedule is None:
+            return result
+        if self._promise is not None:
+            self.control.say("Testing the schedule on fresh draws")
+            risk = self._promise.judge(
+                committed_wind(self.case, outcome.schedule),
+                self._draws(self._promise),
+                generator(self.settings.seed, Stream.RISK, index),
+                self.settings.confidence,
+                self.error * _TRIES[index][0],
+            )
+        return attrs.evolve(result, risk=risk, notes=self._shortage[1])
+
+    def _draws(self, promise: Promise) -> int:
+        return draws_for(self.case, promise.calibration.risk, _EVENTS, self.effort or 1)
+
+    def _tails(self, promise: Promise, index: int) -> list[Tail]:
+        """The sample to fit to. Empty if the risk is too small for the test ever to pass."""
+        share, doubt = _TRIES[index]
+        groups, risk, draws = promise.rows.groups, promise.calibration.risk, self._draws(promise)
+        passing = binomial.most_that_certify(draws, risk, self.error * share / len(groups))
+        if passing < 0:
+            return []
+        doubt /= math.sqrt(len(groups))
+        safe_risk = binomial.lower_limit(passing + 1, draws, doubt)
+        size = min(draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
+        size = max(size, self.settings.scenarios or 0)
+        # Each row whose level is fitted flatters the sample by about one scenario.
+        fitted = max(group.stop - group.start for group in groups) - 1
+        allowed = max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
+        self.control.say(f"Drawing {size:,} scenarios")
+        return tails_of(map(promise.rows.required, self._sample(size, index)), groups, allowed)
+
+    def _sample(self, size: int, index: int) -> Iterator[Array]:
+        rng, sampler = generator(self.settings.seed, Stream.LEVEL, index), self.settings.sampler
+        if sampler is None or index:  # A second try does not trust the sampler.
+            return batches(self.case, size, rng)
+        counts = batch_sizes(self.case, size)
+        return (as_wind(self.case, sampler.sample(self.case, n, rng), sampler, n) for n in counts)
 
     @functools.cached_property
     def _promise(self) -> Promise | None:
@@ -95,69 +162,6 @@ class Certifier:
             return np.zeros((1, *self.case.wind_shape))
         count = min(count, max(1_000, _HELD_VALUES // math.prod(self.case.wind_shape)))
         return MonteCarloSampler().sample(self.case, count, generator(self.settings.seed, stream))
-
-    def _try(self, tails: list[Tail], index: int) -> Certification:
-        def offer(outcome: Outcome) -> None:
-            found = Certification(self._tested(outcome, tails, index))
-            if self.control.offer is not None and _is_kept(found):
-                self.control.offer(found)
-
-        problem = attrs.evolve(
-            problem_of(self.case, self.settings, self._shortage[0], self.control),
-            explained=self.explained,
-            improved=None if self.control.offer is None else offer,
-        )
-        outcome, levels = problem.on_levels(tails)
-        minorant = Minorant.around(levels, tails) if len(levels) else None
-        return Certification(self._tested(outcome, tails, index), minorant)
-
-    def _tested(self, outcome: Outcome, tails: list[Tail], index: int) -> Result:
-        settings, risk = self.settings, None
-        if tails:
-            size = min(tails[0].sample_size, limits.SCENARIOS)
-            sampler = settings.sampler or MonteCarloSampler()
-            settings = attrs.evolve(settings, sampler=sampler, scenarios=size)
-        result = result_of(self.case, settings, outcome, self._guide_mw)
-        if outcome.schedule is None:
-            return result
-        if self._promise is not None:
-            self.control.say("Testing the schedule on fresh draws")
-            risk = self._promise.judge(
-                committed_wind(self.case, outcome.schedule),
-                self._draws(self._promise),
-                generator(settings.seed, Stream.RISK, index),
-                settings.confidence,
-                self.error * _TRIES[index][0],
-            )
-        return attrs.evolve(result, risk=risk, notes=self._shortage[1])
-
-    def _draws(self, promise: Promise) -> int:
-        return draws_for(self.case, promise.calibration.risk, _EVENTS, self.effort)
-
-    def _tails(self, promise: Promise, index: int) -> list[Tail] | None:
-        """The sample to fit to. None if the risk is too small for the test ever to pass."""
-        share, doubt = _TRIES[index]
-        groups, risk, draws = promise.rows.groups, promise.calibration.risk, self._draws(promise)
-        passing = binomial.most_that_certify(draws, risk, self.error * share / len(groups))
-        if passing < 0:
-            return None
-        doubt /= math.sqrt(len(groups))
-        safe_risk = binomial.lower_limit(passing + 1, draws, doubt)
-        size = min(draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
-        size = max(size, self.settings.scenarios or 0)
-        # Each row whose level is fitted flatters the sample by about one scenario.
-        fitted = max(group.stop - group.start for group in groups) - 1
-        allowed = max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
-        self.control.say(f"Drawing {size:,} scenarios")
-        required = map(promise.rows.required, self._sample(size, index))
-        return tails_of(required, groups, allowed)
-
-    def _sample(self, size: int, index: int) -> Iterator[Array]:
-        rng, sampler = generator(self.settings.seed, Stream.LEVEL, index), self.settings.sampler
-        if sampler is None or index:  # A second try does not trust the sampler.
-            return batches(self.case, size, rng)
-        counts = batch_sizes(self.case, size)
-        return (as_wind(self.case, sampler.sample(self.case, n, rng), sampler, n) for n in counts)
 
 
 def _is_kept(found: Certification) -> bool:

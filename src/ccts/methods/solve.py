@@ -49,12 +49,12 @@ def solve_here(case: Case, settings: Settings, control: Control) -> Result:
     else:
         if (offer := control.offer) is not None:
             control = attrs.evolve(control, offer=lambda found: offer(found.result))
-        result = certify(case, settings, 1 - settings.confidence, 1, control).result
+        result = certify(case, settings, 1 - settings.confidence, None, control).result
     return attrs.evolve(result, seconds=time.perf_counter() - began)
 
 
 def certify(
-    case: Case, settings: Settings, error: float, effort: int, control: Control
+    case: Case, settings: Settings, error: float, effort: int | None, control: Control
 ) -> Certification:
     """A certified schedule, or why there is none and what can be certified instead."""
     certifier = Certifier(case=case, settings=settings, control=control, error=error, effort=effort)

@@ -58,7 +58,7 @@ def open_program(solver: str, *, careful: bool = False) -> Program:
 class _HighsProgram(Program):
     """Passes arrays to the HiGHS instance inside the Python-MIP model, not one value at a time.
 
-    That builds large models ten times faster, and keeps the basis between linear solves.
+    That builds large models many times faster, and keeps the basis between linear solves.
     """
 
     def __init__(self, model: mip.Model, *, careful: bool) -> None:

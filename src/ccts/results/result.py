@@ -104,7 +104,9 @@ class Result:
         default=None, metadata=about("Of the same wind as `utilization`")
     )
     case: Case = attrs.field(metadata=about("As solved, overrides included"))
-    settings: Settings = attrs.field(metadata=about("As used, defaults filled in"))
+    settings: Settings = attrs.field(
+        metadata=about("As used; for `saa`, with the sampler and size it chose")
+    )
     scenarios_mw: Array | None = attrs.field(
         default=None,
         eq=SAME_ARRAY,

@@ -1,5 +1,6 @@
 """The problems that the methods pose, each from a case to an outcome."""
 
+import math
 from collections.abc import Callable
 
 import attrs
@@ -52,24 +53,28 @@ class CommitmentProblem:
             model.chance.formulate(formulation, required, allowed)
 
         steps = allowed * sum(g.stop - g.start for g in chance.rows.groups if g.stop > g.start + 1)
-        if (
-            type(formulation) is AutoFormulation
-            and steps > _LARGE_SAMPLE
-            and allowed < len(wind_mw)
-        ):
+        is_large = steps > _LARGE_SAMPLE and allowed < len(wind_mw)
+        if is_large and type(formulation) is AutoFormulation:
             self._close_in(search, required, allowed)
         if not search.closed and self.control.seconds():
             require(search.model)
             search.complete()
         return self._finish(search, search.run(), wind_mw, require)
 
-    def on_levels(self, tails: list[Tail]) -> tuple[Outcome, Array]:
-        """Choose levels that the tails allow, then commit to meet them. Returns both."""
+    def on_levels(
+        self, tails: list[Tail], resample: Callable[[list[Tail], float], list[Tail]] | None
+    ) -> tuple[Outcome, Minorant | None]:
+        """Choose levels that the tails allow, then commit to meet them.
+
+        `resample` may first replace the tails, given how much the cost depends on the risk.
+        """
         if conflicts := unit_conflicts(self.case):
-            return Outcome(status="infeasible", explanation=conflicts), np.zeros(0)
+            return Outcome(status="infeasible", explanation=conflicts), None
         search = self._search(None)
         if not tails:
-            return self._finish(search, search.run(), None, lambda _: None), np.zeros(0)
+            return self._finish(search, search.run(), None, lambda _: None), None
+        if resample is not None:
+            tails = resample(tails, _elasticity(search, tails))
         shaper = Shaper(search.model, tails, self.gap, self.control)
         shaper.run()
 
@@ -79,7 +84,8 @@ class CommitmentProblem:
 
         search.prove(shaper.bound)
         self._adopt(search, shaper)
-        return self._finish(search, search.run(), None, require), shaper.levels_mw
+        outcome = self._finish(search, search.run(), None, require)
+        return outcome, Minorant.around(shaper.levels_mw, tails)
 
     def lower_bound(self, minorant: Minorant | None, counts: Array, allowed: int) -> float | None:
         """A proven bound on every schedule that breaks at most `allowed` counted scenarios."""
@@ -88,7 +94,7 @@ class CommitmentProblem:
             _cut(model, minorant, counts, allowed, minorant.floors_mw(counts, allowed))
         search = Search(model, self.gap, self.control)
         status = search.run()
-        return None if status == "infeasible" or not np.isfinite(search.bound) else search.bound
+        return None if status == "infeasible" or not math.isfinite(search.bound) else search.bound
 
     def _close_in(self, search: Search, required: Array, allowed: int) -> None:
         """Try to close the gap between shaped levels and a minorant, with no new binary."""
@@ -142,6 +148,19 @@ class CommitmentProblem:
             reasons = explain(self.case, require, self.extra_rows, self.control)
             return attrs.evolve(outcome, explanation=reasons)
         return outcome
+
+
+def _elasticity(search: Search, tails: list[Tail]) -> float:
+    """Roughly, the share of the cost that dividing the risk by e adds."""
+    assert search.model.chance is not None
+    if search.model.program.is_large:
+        return math.inf  # Finding out would take longer than any sample takes to draw.
+    search.model.chance.require(np.concatenate([tail.floor_mw for tail in tails]))
+    if not (relaxed := search.relax(precision=1)).found:
+        return 0.0
+    spread = np.concatenate([tail.spread_mw(tail.floor_mw) for tail in tails])
+    added = float(search.model.chance.row_prices(relaxed.duals) @ spread)
+    return added / max(abs(relaxed.objective), 1e-9)
 
 
 def _cut(

@@ -12,7 +12,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.execution.tasks import TaskRunner
 from ccts.methods import binomial
-from ccts.methods.certified import Certification
+from ccts.methods.certified import FULL_EFFORT, Certification
 from ccts.methods.saa import problem_of
 from ccts.methods.solve import certify, out_of_time
 from ccts.policies.minorant import Minorant
@@ -26,7 +26,6 @@ from ccts.uncertainty.shortage import Shortage
 from ccts.validation.plan import Plan
 from ccts.validation.shortage_limits import ShortageTally, guide_sample
 
-_EFFORT = 10
 _GAP_SHARE = 1 / 4  # Both solves' gaps end up inside the validation's.
 _SCHEDULE = "Schedule"
 
@@ -45,8 +44,7 @@ def validate_certified(
     error = 1 - settings.confidence
     tight = attrs.evolve(settings, gap=settings.gap * _GAP_SHARE)
     found = _schedule(case, tight, error / 2, runner)
-    asked = attrs.evolve(found.result.settings, gap=settings.gap)
-    result, minorant = attrs.evolve(found.result, settings=asked), found.minorant
+    result, minorant = attrs.evolve(found.result, settings=settings), found.minorant
     if result.schedule is None or result.costs is None:
         return plan.report(result, None, None)
     if not case.grid.wind_farms:
@@ -83,10 +81,8 @@ def validate_certified(
 
 def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) -> Certification:
     if (saved := runner.journal.get(_SCHEDULE, Certification)) is not None:
-        used = attrs.evolve(settings, scenarios=saved.result.settings.scenarios)
-        used = attrs.evolve(used, sampler=settings.sampler or saved.result.settings.sampler)
-        return attrs.evolve(saved, result=attrs.evolve(saved.result, case=case, settings=used))
-    job = functools.partial(certify, case, settings, error, _EFFORT)
+        return attrs.evolve(saved, result=attrs.evolve(saved.result, case=case))
+    job = functools.partial(certify, case, settings, error, FULL_EFFORT)
     found = runner.run_one(job, halfway_to(runner.deadline))
     if found is None:
         return Certification(out_of_time(case, settings))
