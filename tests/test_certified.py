@@ -111,7 +111,7 @@ def test_the_nearest_promises_can_be_certified():
     advice = " ".join(result.explanation)
     share, risk = map(float, re.findall(r"that can be certified is (0\.\d+)", advice))
     # 95 MW is 0.843 of the wind's 80% quantile, and 0.9 of the one that 35.6% exceed.
-    assert 0.83 <= share < 0.843
+    assert share == 0.84
     assert 0.356 < risk <= 0.37
     for nearest in (with_policy(case, utilization=share), with_policy(case, risk=risk)):
         assert ccts.solve(nearest).risk.certified

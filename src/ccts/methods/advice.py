@@ -60,7 +60,7 @@ def _certifies(certifier: Certifier, case: Case, deadline: float) -> bool:
         case=case,
         settings=attrs.evolve(certifier.settings, gap=max(_GAP, certifier.settings.gap)),
         control=attrs.evolve(certifier.control, say=lambda _: None, offer=None, deadline=deadline),
-        effort=1,
+        effort=None,
         explained=False,
     )
     try:

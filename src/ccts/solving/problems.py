@@ -152,15 +152,18 @@ class CommitmentProblem:
 
 def _elasticity(search: Search, tails: list[Tail]) -> float:
     """Roughly, the share of the cost that dividing the risk by e adds."""
-    assert search.model.chance is not None
+    chance = search.model.chance
+    assert chance is not None
     if search.model.program.is_large:
         return math.inf  # Finding out would take longer than any sample takes to draw.
-    search.model.chance.require(np.concatenate([tail.floor_mw for tail in tails]))
-    if not (relaxed := search.relax(precision=1)).found:
-        return 0.0
+    floors = np.concatenate([tail.floor_mw for tail in tails])
     spread = np.concatenate([tail.spread_mw(tail.floor_mw) for tail in tails])
-    added = float(search.model.chance.row_prices(relaxed.duals) @ spread)
-    return added / max(abs(relaxed.objective), 1e-9)
+    chance.require(floors)
+    if (relaxed := search.relax(precision=1)).found:
+        return float(chance.row_prices(relaxed.duals) @ spread) / max(abs(relaxed.objective), 1e-9)
+    # Infeasible: it matters only if a tenth more risk would make it feasible.
+    chance.require(floors - spread / 10)
+    return math.inf if search.relax(precision=1).found else 0.0
 
 
 def _cut(
