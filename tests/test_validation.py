@@ -19,7 +19,7 @@ SAA = ccts.Settings(method="saa")
 @pytest.mark.parametrize("policy", POLICIES)
 def test_coverage(monkeypatch, policy, uncertainty):
     """With few draws, so that chance has room to break a wrong argument."""
-    monkeypatch.setattr(certified, "FULL_EFFORT", 1)
+    monkeypatch.setattr(certified, "_EFFORT", 1)
     validator = ccts.Validator(replications=2, validation_scenarios=500)
     seeds = 8 if uncertainty else 25
     runs = [failures(policy, seed, "certified", validator, uncertainty) for seed in range(seeds)]

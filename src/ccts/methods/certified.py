@@ -27,9 +27,9 @@ from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, genera
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
 
-FULL_EFFORT = 10
 
 _EVENTS = 15_000
+_MORE_EFFORT = 10
 _TAIL_VALUES = 8_000_000
 _GUIDE_DRAWS = 5_000
 _SHORTAGE_DRAWS = 200_000
@@ -92,7 +92,7 @@ class Certifier:
         assert self._promise is not None
         fitted_risk = (tails[0].allowed + 1) / tails[0].sample_size
         margin = math.log(self._promise.calibration.risk / fitted_risk)
-        self.effort = FULL_EFFORT if elasticity * margin > self.settings.gap else 1
+        self.effort = _MORE_EFFORT if elasticity * margin > self.settings.gap else 1
         return tails if self.effort == 1 else self._tails(self._promise, 0)
 
     def _tested(self, outcome: Outcome, index: int) -> Result:

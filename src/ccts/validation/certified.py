@@ -12,7 +12,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.execution.tasks import TaskRunner
 from ccts.methods import binomial
-from ccts.methods.certified import FULL_EFFORT, Certification
+from ccts.methods.certified import Certification
 from ccts.methods.saa import problem_of
 from ccts.methods.solve import certify, out_of_time
 from ccts.policies.minorant import Minorant
@@ -26,6 +26,7 @@ from ccts.uncertainty.shortage import Shortage
 from ccts.validation.plan import Plan
 from ccts.validation.shortage_limits import ShortageTally, guide_sample
 
+_EFFORT = 16
 _GAP_SHARE = 1 / 4  # Both solves' gaps end up inside the validation's.
 _SCHEDULE = "Schedule"
 
@@ -82,7 +83,7 @@ def validate_certified(
 def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) -> Certification:
     if (saved := runner.journal.get(_SCHEDULE, Certification)) is not None:
         return attrs.evolve(saved, result=attrs.evolve(saved.result, case=case))
-    job = functools.partial(certify, case, settings, error, FULL_EFFORT)
+    job = functools.partial(certify, case, settings, error, _EFFORT)
     found = runner.run_one(job, halfway_to(runner.deadline))
     if found is None:
         return Certification(out_of_time(case, settings))
