@@ -6,7 +6,6 @@ They run in a child process each, so that one's memory and a cut-off affect no o
 import csv
 import os
 import tempfile
-import time
 import warnings
 from pathlib import Path
 
@@ -87,8 +86,8 @@ def synthetic_build(seed, buses, periods, scenarios):
     return lambda: _build(case, wind)
 
 
-def egret(seed, name):
-    """Egret's tight model on HiGHS. Its build time leaves out handing the model to the solver."""
+def egret(seed, name, *, build_only=False):
+    """Egret's tight model on HiGHS. Its build leaves out handing the model to the solver."""
 
     from egret.models.unit_commitment import create_tight_unit_commitment_model
     from egret.parsers.pglib_uc_parser import create_ModelData
@@ -97,9 +96,9 @@ def egret(seed, name):
     data = create_ModelData(str(_pglib_uc(name)))
 
     def work():
-        began = time.perf_counter()
         model = create_tight_unit_commitment_model(data)
-        built = time.perf_counter() - began
+        if build_only:
+            return {"units": len(model.ThermalGenerators)}
         solver = Highs()
         solver.config.mip_gap = GAP
         solver.config.load_solution = False
@@ -109,7 +108,6 @@ def egret(seed, name):
             "status": found.termination_condition.name,
             "objective": found.best_feasible_objective,
             "bound": found.best_objective_bound,
-            "build_seconds": built,
         }
 
     return work

@@ -16,36 +16,48 @@ CASES = (
     "ca/2015-03-01_reserves_3",
     "ca/2015-06-01_reserves_5",
 )
-CONTENDERS = {
-    "build": contenders.product_build,
-    "ccts": contenders.product,
-    "egret": contenders.egret,
+BUILDS = {
+    "ccts": contenders.product_build,
+    "egret": functools.partial(contenders.egret, build_only=True),
 }
+SOLVES = {"ccts": contenders.product, "egret": contenders.egret}
 
 
-@pytest.mark.parametrize("who", CONTENDERS)
+@pytest.mark.parametrize("who", BUILDS)
 @pytest.mark.parametrize("name", CASES)
-def test_pglib_uc(benchmark, timings, name, who):
-    timings[name, who] = measure(benchmark, functools.partial(CONTENDERS[who], name=name), 150)
-    assert all(a.get("status", "optimal") == "optimal" for a in timings[name, who].answers)
+def test_build(benchmark, timings, name, who):
+    timing = measure(benchmark, functools.partial(BUILDS[who], name=name), 150)
+    timings["build", name, who] = timing
+    assert timing.answers
 
 
-def test_against_egret(timings, row):
-    builds, wholes, open_ended = [], [], False
+def test_builds_compared(timings, row):
+    ratios = []
     for name in CASES:
-        build, ours, theirs = (timings[name, who] for who in CONTENDERS)
+        ours, theirs = (timings["build", name, who] for who in BUILDS)
+        ratios.append(theirs.seconds / ours.seconds)
+        row(f"Building `{name}`", "", f"{theirs.over(ours)}: {ours} against {theirs}")
+    mean = statistics.geometric_mean(ratios)
+    row("Building, geometric mean", "5× faster", f"{mean:.0f}×", mean >= 5)
+
+
+@pytest.mark.parametrize("who", SOLVES)
+@pytest.mark.parametrize("name", CASES)
+def test_solve(benchmark, timings, name, who):
+    timings[name, who] = measure(benchmark, functools.partial(SOLVES[who], name=name), 150)
+    assert all(answer["status"] == "optimal" for answer in timings[name, who].answers)
+
+
+def test_solves_compared(timings, row):
+    pairs = [[timings[name, who] for who in SOLVES] for name in CASES]
+    for name, (ours, theirs) in zip(CASES, pairs, strict=True):
         for one, other in zip(ours.answers, theirs.answers, strict=False):
             assert one["bound"] <= other["objective"] * (1 + 1e-6)
             assert other["bound"] <= one["objective"] * (1 + 1e-6)
-        measured = f"{theirs.over(ours)}: {ours} against {theirs}"
-        if theirs.answers:
-            seconds = theirs.median(lambda answer: answer["build_seconds"])
-            builds.append(seconds / build.seconds)
-            measured += f"; built in {build} against {seconds:.3g} s"
-        wholes.append(theirs.seconds / ours.seconds)
-        open_ended |= ours.cut_off
-        row(f"`{name}`", "", measured)
-    build, whole = map(statistics.geometric_mean, (builds, wholes))
-    row("Building, geometric mean", "5× faster than Egret", f"{build:.0f}×", build >= 5)
-    measured = f"{whole:.1f}×{', counting cut-off runs at their limit' * open_ended}"
-    row("Overall, geometric mean", "2× faster than Egret", measured, whole >= 2 and not open_ended)
+        row(f"`{name}`", "", f"{theirs.over(ours)}: {ours} against {theirs}")
+    mean = statistics.geometric_mean(theirs.seconds / ours.seconds for ours, theirs in pairs)
+    if any(ours.cut_off for ours, _ in pairs):
+        row("Overall, geometric mean", "2× faster", "unknown: ccts was cut off", False)
+    else:
+        at_least = "at least " * any(theirs.cut_off for _, theirs in pairs)
+        row("Overall, geometric mean", "2× faster", f"{at_least}{mean:.1f}×", mean >= 2)
