@@ -11,6 +11,8 @@ import attrs
 import pytest
 
 import ccts
+from ccts.methods.solve import certify
+from ccts.validation import certified
 from tests import closed_form
 from tests.commands import finish, gone, run, start, wait_for
 
@@ -63,11 +65,12 @@ def test_two_workers_threads_and_dask_agree_with_one_worker(expected, scheduler,
         assert VALIDATOR.validate(CASE, METHODS[method], execution) == expected[method]
 
 
-def test_a_killed_worker_costs_a_retry(expected, tmp_path):
+@pytest.mark.parametrize("method", METHODS)
+def test_a_killed_worker_costs_a_retry(expected, tmp_path, method):
     found = VALIDATOR.validate(
-        dying_once(tmp_path / "died"), METHODS["saa"], ccts.Execution(workers=2)
+        dying_once(tmp_path / "died"), METHODS[method], ccts.Execution(workers=2)
     )
-    assert same(found, expected["saa"])
+    assert same(found, expected[method])
     assert sum("was retried on highs." in note for note in found.notes) == 1
 
 
@@ -142,3 +145,15 @@ def test_ctrl_c_keeps_finished_work_and_the_same_command_resumes(tmp_path, own_c
     assert "resumed with" not in whole.err
     assert resumed.json | {"seconds": 0} == whole.json | {"seconds": 0}
     assert not saved()
+
+
+def test_batches_around_a_schedule_cut_short_are_not_kept(expected, here, tmp_path, monkeypatch):
+    def cut_short(case, settings, *arguments):
+        found = certify(case, attrs.evolve(settings, seed=1), *arguments)
+        return attrs.evolve(found, result=attrs.evolve(found.result, status="feasible"))
+
+    execution = attrs.evolve(here, resume=tmp_path / "run.resume")
+    with monkeypatch.context() as patch:
+        patch.setattr(certified, "certify", cut_short)
+        assert VALIDATOR.validate(CASE, None, execution).gap is not None
+    assert VALIDATOR.validate(CASE, None, execution) == expected["certified"]

@@ -68,7 +68,7 @@ def test_a_solver_that_gives_up_is_not_taken_for_a_time_limit(monkeypatch):
 
 
 def test_when_every_solver_fails_there_is_no_schedule():
-    with pytest.raises(ccts.SolverError, match="So did that"):
+    with pytest.raises(ccts.SolverError, match="with none left to try"):
         ccts.solve(
             closed_form.case("joint"), ccts.Settings(extra_rows=lambda _: os._exit(1)), isolate=True
         )

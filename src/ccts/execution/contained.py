@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 import attrs
 
 from ccts.errors import SolverError
+from ccts.execution.attempts import Attempts
 from ccts.execution.progress import OnProgress, Progress
 from ccts.execution.worker import Send, WorkerDiedError, new_worker
 from ccts.solving.control import Control
@@ -20,10 +21,6 @@ def deadline_of(time_limit: float | None) -> float:
     return math.inf if time_limit is None else time.time() + time_limit
 
 
-def fault_note(failed: Control, error: Exception, retry: Control) -> str:
-    return f"A solve on {failed} failed ({error}) and was retried on {retry}."
-
-
 @attrs.define
 class Contained(Generic[T]):
     """Runs a job in this process, or in a child if it is isolated or has a deadline."""
@@ -32,6 +29,8 @@ class Contained(Generic[T]):
     deadline: float = math.inf
     progress: OnProgress | None = None
     isolate: bool = False
+    repeat: bool = False
+    """As for `Attempts`."""
     notes: list[str] = attrs.field(factory=list)
     offered: T | None = None
     """The last answer that any attempt gave on its way."""
@@ -41,19 +40,16 @@ class Contained(Generic[T]):
         seconds = self.deadline - time.time()
         # Solvers are told to stop early, which leaves time to dispatch and to judge the risk.
         soft = self.deadline - min(0.08 * seconds, 15.0) if seconds < math.inf else math.inf
-        first = Control(self.solver, deadline=soft)
-        attempts = [first, *first.fallbacks()]
+        cutoff = self.deadline + max(0.6, 0.04 * seconds)
+        attempts = Attempts(Control(self.solver, deadline=soft), repeat=self.repeat)
         while True:
-            control = attempts.pop(0)
             try:
-                return self._attempt(job, control, self.deadline + max(0.6, 0.04 * seconds))
+                return self._attempt(job, attempts.current, cutoff)
             except TimeoutError:
                 self.notes.append("The solver overran the time limit and was stopped.")
                 return self.offered
             except (SolverError, WorkerDiedError) as error:
-                if not attempts:
-                    raise SolverError(" ".join([*self.notes, f"So did that: {error}."])) from error
-                self.notes.append(fault_note(control, error, attempts[0]))
+                self.notes.append(attempts.failed(error))
 
     def _attempt(self, job: Callable[[Control], T], control: Control, cutoff: float) -> T:
         if not self.isolate and self.deadline == math.inf:

@@ -52,6 +52,10 @@ class Journal:
                 file.flush()
                 os.fsync(file.fileno())
 
+    def detach(self) -> None:
+        """From here on, neither save nor recall: the run has left the path of a complete one."""
+        self.path, self._saved = None, {}
+
     def finish(self) -> None:
         """The run is complete: a file that the user did not name has no further use."""
         if self._temporary and self.path is not None:

@@ -15,7 +15,8 @@ import cloudpickle
 from ccts import limits
 from ccts.domain.fields import Checked, about
 from ccts.errors import InputError, Problem, SolverError, import_extra
-from ccts.execution.contained import Contained, deadline_of, fault_note
+from ccts.execution.attempts import Attempts
+from ccts.execution.contained import Contained, deadline_of
 from ccts.execution.journal import Journal
 from ccts.execution.pool import LocalPool
 from ccts.execution.progress import OnProgress, Progress
@@ -101,9 +102,7 @@ class TaskRunner:
         done = {key: got for key in tasks if (got := self.journal.get(key, kind)) is not None}
         if done:
             label = f"{label} (resumed with {len(done):,} done)"
-        first = Control(self.solver)
-        # The first retry changes nothing, so that a killed worker does not change the answer.
-        attempts = {key: [first, first, *first.fallbacks()] for key in tasks}
+        attempts = {key: Attempts(Control(self.solver), repeat=True) for key in tasks}
         waiting = [key for key in reversed(list(tasks)) if key not in done]
         running: dict[futures.Future[bytes], str] = {}
         deadline = self.deadline if deadline is None else deadline
@@ -111,7 +110,7 @@ class TaskRunner:
             while (waiting or running) and time.time() < deadline:
                 while waiting and len(running) < self._window:
                     key = waiting.pop()
-                    running[self._submit(tasks[key], attempts[key][0])] = key
+                    running[self._submit(tasks[key], attempts[key].current)] = key
                 self._tell(Progress(label, len(done), len(tasks)))
                 for future in futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED).done:
                     key = running.pop(future)
@@ -119,7 +118,7 @@ class TaskRunner:
                         done[key] = pickle.loads(future.result())
                         self.journal.put(key, done[key])
                     except self._faults as error:
-                        self._plan_retry(key, attempts[key], error)
+                        self.notes.append(f"{key}: {attempts[key].failed(error)}")
                         waiting.append(key)
         finally:
             for future in running:
@@ -131,7 +130,9 @@ class TaskRunner:
     def run_one(self, job: Callable[[Control], T], deadline: float) -> T | None:
         """A single solve, on this machine. Whoever brings an executor also manages processes."""
         isolate = self.execution.executor is None
-        contained: Contained[T] = Contained(self.solver, deadline, self.execution.progress, isolate)
+        contained: Contained[T] = Contained(
+            self.solver, deadline, self.execution.progress, isolate, repeat=True
+        )
         answer = contained.run(job)
         self.notes += contained.notes
         self.complete &= time.time() < deadline
@@ -155,14 +156,6 @@ class TaskRunner:
             self.notes.append("The executor broke, so local processes ran the remaining tasks.")
             self._executor = self._local()
             return self._executor.submit(_run_packed, payload)
-
-    def _plan_retry(self, key: str, attempts: list[Control], error: Exception) -> None:
-        failed = attempts.pop(0)
-        if isinstance(error, SolverError) and attempts and attempts[0] == failed:
-            attempts.pop(0)  # The same solve would fail in the same way.
-        if not attempts:
-            raise SolverError(f"{key} failed on every solver, last with: {error}") from error
-        self.notes.append(f"{key}: {fault_note(failed, error, attempts[0])}")
 
     def _local(self) -> futures.Executor:
         return self._resources.enter_context(LocalPool(self._workers))

@@ -27,7 +27,6 @@ from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, genera
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
 
-
 _EVENTS = 15_000
 _MORE_EFFORT = 10
 _TAIL_VALUES = 8_000_000

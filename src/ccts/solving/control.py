@@ -38,10 +38,5 @@ class Control:
     def seconds(self) -> float:
         return max(0.0, self.deadline - time.time())
 
-    def fallbacks(self) -> list["Control"]:
-        """What to try, in order, when this attempt fails."""
-        other = "cbc" if self.solver == "highs" else "highs"
-        return [attrs.evolve(self, careful=True), attrs.evolve(self, solver=other)]
-
     def __str__(self) -> str:
         return f"{self.solver} without presolve" if self.careful else self.solver

@@ -87,7 +87,10 @@ def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) 
     found = runner.run_one(job, halfway_to(runner.deadline))
     if found is None:
         return Certification(out_of_time(case, settings))
-    if found.result.status == "optimal":  # Or a resumed run would not end as a whole one does.
+    if found.result.status == "feasible":
+        # A rerun would find another schedule, and the batches are counted around this one.
+        runner.journal.detach()
+    elif found.result.status == "optimal":
         runner.journal.put(_SCHEDULE, found)
     return found
 
