@@ -156,10 +156,10 @@ def _no_candidate(case: Case, settings: Settings, plan: Plan, done: list[Replica
         return failed
     if not limits or case.policy is None:
         reasons = ("Every candidate's sampled problem is infeasible.", *done[0].explanation)
-        infeasible = all(each.bound is None for each in done)
-        return attrs.evolve(
-            failed, status="infeasible" if infeasible else failed.status, explanation=reasons
-        )
+        if all(each.bound is None for each in done):
+            return attrs.evolve(failed, status="infeasible", explanation=reasons)
+        advice = "Some samples are feasible at the policy's own risk: raise --sample-risk."
+        return attrs.evolve(failed, explanation=(*reasons, advice))
     return attrs.evolve(
         failed,
         explanation=(
