@@ -126,7 +126,8 @@ def test_high_risk_gaps(timings, row):
     found = {who: timings["high risk", who] for who in ("ccts", *SOLVERS)}
     assert_same_optimum(*found.values())
     gaps = {who: timing.median(gap) for who, timing in found.items()}
-    measured = "{ccts:.1%} open; the baseline {cbc:.1%} on CBC, {highs:.1%} on HiGHS".format(**gaps)
+    words = {who: f"{gap:.1%}" if gap < math.inf else "no schedule" for who, gap in gaps.items()}
+    measured = "{ccts} open; the baseline {highs} on HiGHS, {cbc} on CBC".format(**words)
     met = gaps["ccts"] < min(gaps[solver] for solver in SOLVERS)
     row(
         f"six-bus, ε = 70%, N = 200, {EQUAL_SECONDS} s",

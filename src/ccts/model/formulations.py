@@ -32,10 +32,10 @@ class BigMFormulation(FormulationStrategy):
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
+        lowest = [total.lb for total in totals]
         dropped = [model.add_var(var_type=mip.BINARY) for _ in required]
         model.add_constr(mip.xsum(dropped) <= allowed)
-        for total, column in zip(totals, required.T.tolist(), strict=True):
-            least = total.lb
+        for total, least, column in zip(totals, lowest, required.T.tolist(), strict=True):
             for z, need in zip(dropped, column, strict=True):
                 if need > least:
                     model.add_constr(total + (need - least) * z >= need)

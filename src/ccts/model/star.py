@@ -24,8 +24,11 @@ def add_star_rows(
     ranked = np.take_along_axis(required, order, axis=0)
     dropped: dict[int, mip.Var] = {}  # Only scenarios among some row's largest need a variable.
     staircases = {}
-    for row, (total, needs) in enumerate(zip(totals, ranked.T, strict=True)):
-        total.lb = floor = max(total.lb, float(needs[-1]))
+    # Bounds first: reading one after adding a row makes HiGHS rebuild its whole matrix.
+    floors = np.maximum([total.lb for total in totals], ranked[-1]).tolist()
+    for total, floor in zip(totals, floors, strict=True):
+        total.lb = floor
+    for row, (total, needs, floor) in enumerate(zip(totals, ranked.T, floors, strict=True)):
         levels = np.append(needs[needs > floor], floor)
         if len(totals) == 1 or len(levels) == 1:
             continue
