@@ -38,7 +38,7 @@ class Chance:
         """Let at most `allowed` of a sample's scenarios break each group."""
         if allowed >= len(required):
             return
-        staircases: dict[int, Staircase] = {}
+        staircases: list[tuple[Array, Staircase]] = []
         with self._program.lent() as model:
             for group in self.rows.groups:
                 totals = [model.vars[j] for j in self.levels[group].tolist()]
@@ -46,12 +46,8 @@ class Chance:
                     strategy.formulate(model, totals, required[:, group], allowed)
                     continue
                 found = add_star_rows(model, totals, required[:, group], allowed, mip.CONTINUOUS)
-                staircases |= {group.start + row: each for row, each in found.items()}
-        for row, (steps, levels_mw) in staircases.items():
-            columns = np.array([step.idx for step in steps])
-            self._wind.price_steps(
-                f"step_cost_{row + 1}", self.rows.weights[row], columns, levels_mw
-            )
+                staircases += [(self.rows.weights[group][i], each) for i, each in found.items()]
+        self._wind.price_steps(staircases)
 
     def row_prices(self, duals: Array) -> Array:
         """What one more MW of each level costs."""

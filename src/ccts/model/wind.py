@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.model.program import Program
-from ccts.model.terms import Index, Term
+from ccts.model.star import Staircase
+from ccts.model.terms import Term
 from ccts.uncertainty.shortage import Shortage, penalties
 
 _FIRST_TANGENTS = 8
@@ -46,27 +47,26 @@ class Wind:
         offsets = np.multiply.outer(np.concatenate([_NEARBY, -_NEARBY]), width)
         self._add_tangents((values[self.committed] + offsets).clip(0))
 
-    def price_steps(self, name: str, weights: Array, steps: Index, levels_mw: Array) -> None:
-        """Charge each level of a staircase the least shortage cost at which a row can reach it.
+    def price_steps(self, staircases: list[tuple[Array, Staircase]]) -> None:
+        """Charge each level of a staircase the least shortage cost at which its row can reach it.
 
         Otherwise the relaxation mixes a high and a low level, and pays only for their mean.
+        Each staircase comes with its row's weights.
         """
-        if (weights < 0).any() or not weights.any():
-            return
-        used, ranked = weights > 0, self.shortage.sorted_mw
-        penalty = np.broadcast_to(self.penalty, weights.shape)[used]
-        # The pieces of a sample's shortage, less the endless last one, cheapest first.
-        gain = (np.diff(ranked[:, used], axis=0, prepend=0) * weights[used]).ravel()
-        price = np.outer(np.arange(len(ranked)) / len(ranked), penalty / weights[used]).ravel()
-        dearest = (penalty / weights[used]).min()
-        order = np.argsort(price)
-        order = order[price[order] <= dearest]
-        reach = np.append(0, gain[order].cumsum())
-        cost = np.interp(levels_mw, reach, np.append(0, (gain * price)[order].cumsum()))
-        cost += dearest * (levels_mw - reach[-1]).clip(0)
-        row = np.zeros(1, dtype=int)
-        terms = [Term(penalty, self._short[used], row), Term(-np.diff(cost), steps, row)]
-        self._program.add_rows(name, terms, ">", cost[:1])
+        terms, tops = [], []
+        penalty = np.broadcast_to(self.penalty, self.committed.shape)
+        for weights, (steps, levels_mw) in staircases:
+            if (used := weights > 0).any() and (weights >= 0).all():
+                ranked = self.shortage.sorted_mw[:, used]
+                cost = _least_cost(ranked, weights[used], penalty[used], levels_mw)
+                row, columns = np.array([len(tops)]), np.array([step.idx for step in steps])
+                terms += [
+                    Term(penalty[used], self._short[used], row),
+                    Term(-np.diff(cost), columns, row),
+                ]
+                tops.append(cost[0])
+        if tops:
+            self._program.add_rows("step_cost", terms, ">", tops)
 
     def _add_tangents(self, points_mw: Array, where: ArrayLike = True) -> int:
         value, slope = np.stack([self.shortage.tangent(point) for point in points_mw], axis=1)
@@ -82,3 +82,15 @@ class Wind:
         terms = [Term(1, self._short), Term(-slope, self.committed)]
         self._program.add_rows(f"tangent{len(every)}", terms, ">", value - slope * points_mw, new)
         return int(new.sum())
+
+
+def _least_cost(ranked_mw: Array, weights: Array, penalty: Array, levels_mw: Array) -> Array:
+    """Of a sample's shortage, at each level of a weighted sum: its cheapest pieces fill first."""
+    gain = (np.diff(ranked_mw, axis=0, prepend=0) * weights).ravel()
+    price = np.outer(np.arange(len(ranked_mw)) / len(ranked_mw), penalty / weights).ravel()
+    endless = (penalty / weights).min()  # The price past the largest scenario.
+    order = np.argsort(price)
+    order = order[price[order] <= endless]
+    reach = np.append(0, gain[order].cumsum())
+    cost = np.interp(levels_mw, reach, np.append(0, (gain * price)[order].cumsum()))
+    return np.asarray(cost + endless * (levels_mw - reach[-1]).clip(0))
