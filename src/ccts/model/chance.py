@@ -7,7 +7,7 @@ from ccts.domain.fields import Array
 from ccts.model.formulations import AutoFormulation, FormulationStrategy
 from ccts.model.program import Program
 from ccts.model.slack import Slacks
-from ccts.model.star import Staircase, add_star_rows
+from ccts.model.star import Staircase, add_star_rows, floors_of
 from ccts.model.terms import Term
 from ccts.model.wind import Wind
 from ccts.policies.rows import PolicyRows
@@ -38,16 +38,26 @@ class Chance:
         """Let at most `allowed` of a sample's scenarios break each group."""
         if allowed >= len(required):
             return
+        if type(strategy) is AutoFormulation:
+            self._add_priced_staircases(required, allowed)
+            return
+        with self._program.lent() as model:
+            for group in self.rows.groups:
+                strategy.formulate(model, self._totals(model, group), required[:, group], allowed)
+
+    def _add_priced_staircases(self, required: Array, allowed: int) -> None:
+        # In bulk: in HiGHS, setting one bound through Python-MIP scans the whole matrix.
+        self.require(floors_of(required, allowed))
         staircases: list[tuple[Array, Staircase]] = []
         with self._program.lent() as model:
             for group in self.rows.groups:
-                totals = [model.vars[j] for j in self.levels[group].tolist()]
-                if type(strategy) is not AutoFormulation:
-                    strategy.formulate(model, totals, required[:, group], allowed)
-                    continue
+                totals, weights = self._totals(model, group), self.rows.weights[group]
                 found = add_star_rows(model, totals, required[:, group], allowed, mip.CONTINUOUS)
-                staircases += [(self.rows.weights[group][i], each) for i, each in found.items()]
+                staircases += [(weights[row], each) for row, each in found.items()]
         self._wind.price_steps(staircases)
+
+    def _totals(self, model: mip.Model, group: slice) -> list[mip.Var]:
+        return [model.vars[j] for j in self.levels[group].tolist()]
 
     def row_prices(self, duals: Array) -> Array:
         """What one more MW of each level costs."""

@@ -7,7 +7,7 @@ import attrs
 import mip
 
 from ccts.domain.fields import Array, Checked
-from ccts.model.star import add_star_rows
+from ccts.model.star import add_star_rows, floors_of
 
 
 @attrs.frozen(kw_only=True)
@@ -32,10 +32,10 @@ class BigMFormulation(FormulationStrategy):
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
-        lowest = [total.lb for total in totals]
         dropped = [model.add_var(var_type=mip.BINARY) for _ in required]
         model.add_constr(mip.xsum(dropped) <= allowed)
-        for total, least, column in zip(totals, lowest, required.T.tolist(), strict=True):
+        for total, column in zip(totals, required.T.tolist(), strict=True):
+            least = total.lb
             for z, need in zip(dropped, column, strict=True):
                 if need > least:
                     model.add_constr(total + (need - least) * z >= need)
@@ -48,7 +48,7 @@ class StrongFormulation(FormulationStrategy):
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
-        add_star_rows(model, totals, required, allowed, mip.BINARY)
+        _star(model, totals, required, allowed, mip.BINARY)
 
 
 @attrs.frozen(kw_only=True)
@@ -62,4 +62,12 @@ class AutoFormulation(FormulationStrategy):
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
-        add_star_rows(model, totals, required, allowed, mip.CONTINUOUS)
+        _star(model, totals, required, allowed, mip.CONTINUOUS)
+
+
+def _star(
+    model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int, step_type: str
+) -> None:
+    for total, floor in zip(totals, floors_of(required, allowed).tolist(), strict=True):
+        total.lb = max(total.lb, floor)
+    add_star_rows(model, totals, required, allowed, step_type)

@@ -16,19 +16,21 @@ class Staircase(NamedTuple):
     levels_mw: Array
 
 
+def floors_of(required: Array, allowed: int) -> Array:
+    """What each row must reach whichever scenarios are dropped: the sorting approach."""
+    return np.partition(required, -allowed - 1, axis=0).take(-allowed - 1, axis=0)
+
+
 def add_star_rows(
     model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int, step_type: str
 ) -> dict[int, Staircase]:
-    """A lone row needs only its floor, which is the sorting approach. Staircases by row."""
+    """For totals that are already held to their floors, which is all that a lone row needs."""
     order = np.argsort(-required, axis=0, kind="stable")[: allowed + 1]
     ranked = np.take_along_axis(required, order, axis=0)
     dropped: dict[int, mip.Var] = {}  # Only scenarios among some row's largest need a variable.
     staircases = {}
-    # Bounds first: reading one after adding a row makes HiGHS rebuild its whole matrix.
-    floors = np.maximum([total.lb for total in totals], ranked[-1]).tolist()
-    for total, floor in zip(totals, floors, strict=True):
-        total.lb = floor
-    for row, (total, needs, floor) in enumerate(zip(totals, ranked.T, floors, strict=True)):
+    for row, (total, needs) in enumerate(zip(totals, ranked.T, strict=True)):
+        floor = needs[-1]
         levels = np.append(needs[needs > floor], floor)
         if len(totals) == 1 or len(levels) == 1:
             continue
