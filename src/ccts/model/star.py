@@ -18,7 +18,7 @@ class Staircase(NamedTuple):
 
 def floors_of(required: Array, allowed: int) -> Array:
     """What each row must reach whichever scenarios are dropped: the sorting approach."""
-    return np.partition(required, -allowed - 1, axis=0).take(-allowed - 1, axis=0)
+    return np.asarray(np.partition(required, -allowed - 1, axis=0)[-allowed - 1])
 
 
 def add_star_rows(

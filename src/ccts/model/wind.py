@@ -53,7 +53,8 @@ class Wind:
         Otherwise the relaxation mixes a high and a low level, and pays only for their mean.
         Each staircase comes with its row's weights.
         """
-        terms, tops = [], []
+        terms: list[Term] = []
+        tops: list[float] = []
         penalty = np.broadcast_to(self.penalty, self.committed.shape)
         for weights, (steps, levels_mw) in staircases:
             if (used := weights > 0).any() and (weights >= 0).all():
