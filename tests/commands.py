@@ -3,6 +3,8 @@
 import contextlib
 import io
 import json
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -37,6 +39,8 @@ def run(*arguments):
 
 def start(*arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    if os.name != "nt":  # A shell makes its background jobs, and so their children, ignore Ctrl-C.
+        options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     return psutil.Popen([*COMMAND, *map(str, arguments)], **pipes, **options)
 
 

@@ -8,10 +8,12 @@ import sys
 
 import attrs
 import mip
+import psutil
 import pytest
 
 import ccts
 from ccts.model.program import Program
+from ccts.solving.search import Search
 from tests import closed_form
 from tests.commands import SIX_BUS, finish, gone, read_until, run, start, wait_for
 from tests.paths import DATA
@@ -81,19 +83,24 @@ def test_the_time_limit_gives_the_best_checked_schedule():
 
 
 @posix
-def test_a_solver_that_ignores_the_time_limit_is_stopped(tmp_path):
-    """It is frozen for good, so the command can only end by cutting it off."""
-    process = start(*HARD[:-1], 100, "--time-limit", 15, "--output", tmp_path / "out.json")
-    read_until(process, "Branching to close")
-    (solver,) = process.children()
-    solver.suspend()
-    assert finish(process).code == 0
-    result = ccts.load_result(tmp_path / "out.json")
+def test_a_solver_that_ignores_the_time_limit_is_stopped(six_bus):
+    """Its process freezes for good after rounding, so the solve can only end by cutting it off."""
+
+    def freeze_when_branching(_):
+        Search.branch = lambda _: os.kill(os.getpid(), signal.SIGSTOP)
+
+    before = psutil.Process().children()
+    result = ccts.solve(
+        six_bus,
+        ccts.Settings(
+            method="saa", scenarios=5, gap=0, time_limit=8, extra_rows=freeze_when_branching
+        ),
+    )
     assert result.status == "feasible"
     assert result.bound < result.objective
     assert result.notes == ("The solver overran the time limit and was stopped.",)
     assert ccts.check(result) == ()
-    assert gone([solver])
+    assert set(psutil.Process().children()) <= set(before)
 
 
 @pytest.mark.parametrize("command", ["solve", "validate"])
