@@ -1,8 +1,12 @@
 """A schedule: what each element does in each period, and what that costs."""
 
+from typing import Literal
+
 import attrs
 
 from ccts.domain.fields import about, frozen
+
+Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
 
 
 @attrs.frozen(kw_only=True)

@@ -12,7 +12,7 @@ from ccts.policies.rows import PolicyRows
 from ccts.results.result import Result, Risk, WindQuantiles
 from ccts.results.settings import Settings
 from ccts.solving.outcome import Outcome, committed_wind
-from ccts.uncertainty.draws import batches, distribution_of
+from ccts.uncertainty.draws import batches
 
 OUT_OF_TIME = "No schedule was found within the time limit."
 
@@ -43,7 +43,7 @@ class Promise:
         if case.uncertainty is None or (rows := PolicyRows.of(case)) is None:
             return None
         risk = rows.policy.risk
-        calibration = distribution_of(case).calibration(case) or Calibration(
+        calibration = case.uncertainty.calibration(case) or Calibration(
             risk=risk, basis="The draws are from the case's distribution, taken as the truth."
         )
         return cls(case, rows, attrs.evolve(calibration, risk=min(risk, calibration.risk)))

@@ -6,7 +6,8 @@ from typing import Literal
 import attrs
 
 from ccts.domain.fields import about
-from ccts.results.result import Status, versions
+from ccts.domain.schedule import Status
+from ccts.results.result import versions
 from ccts.results.settings import Settings
 
 Contender = Literal["certified", "saa", "forecast"]

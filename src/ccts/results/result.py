@@ -3,17 +3,14 @@
 import functools
 import importlib.metadata
 import platform
-from typing import Literal
 
 import attrs
 
 from ccts._version import __version__
 from ccts.domain.case import Case
 from ccts.domain.fields import SAME_ARRAY, Array, about
-from ccts.domain.schedule import Costs, Schedule
+from ccts.domain.schedule import Costs, Schedule, Status
 from ccts.results.settings import Settings
-
-Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
 
 
 def versions() -> dict[str, str]:

@@ -4,7 +4,8 @@ import attrs
 
 from ccts.domain.case import Case
 from ccts.domain.fields import about
-from ccts.results.result import Risk, Status, versions
+from ccts.domain.schedule import Status
+from ccts.results.result import Risk, versions
 from ccts.results.settings import Settings
 
 

@@ -9,11 +9,11 @@ from ccts.checker.schedule import check_schedule
 from ccts.domain import schedule as parts
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.domain.schedule import Costs, Schedule
+from ccts.domain.schedule import Costs, Schedule, Status
 from ccts.errors import SolverError
 from ccts.model.builder import CommitmentModel
 from ccts.model.program import Answer
-from ccts.solving.search import Search, Status
+from ccts.solving.search import Search
 
 
 @attrs.frozen(kw_only=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.domain.schedule import Status
 from ccts.model.budget import RiskBudget
 from ccts.model.builder import CommitmentModel
 from ccts.model.formulations import AutoFormulation, FormulationStrategy
@@ -18,7 +19,7 @@ from ccts.policies.tails import Tail, tails_of
 from ccts.solving.control import Control
 from ccts.solving.diagnosis import explain, unit_conflicts
 from ccts.solving.outcome import Outcome, checked_outcome
-from ccts.solving.search import Search, Status
+from ccts.solving.search import Search
 from ccts.solving.shaping import Shaper
 from ccts.uncertainty.shortage import Shortage
 

@@ -6,19 +6,17 @@ is a relaxation, so its bounds hold; an incumbent is only ever a dispatch that b
 
 import math
 from collections.abc import Callable
-from typing import Literal
 
 import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
+from ccts.domain.schedule import Status
 from ccts.errors import SolverError
 from ccts.model.builder import CommitmentModel
 from ccts.model.program import Answer, Stop
 from ccts.solving.control import Control
 from ccts.solving.neighbourhoods import fractional, neighbourhoods
-
-Status = Literal["optimal", "feasible", "infeasible", "no-solution"]
 
 _ROUNDING = 1e-6  # Solvers' own tolerances.
 _NODES = 200  # For rounding. A limit on work, not time, so that one seed gives one result.

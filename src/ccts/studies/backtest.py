@@ -31,6 +31,7 @@ from ccts.solving.outcome import committed_wind
 from ccts.studies.backtest_days import Days, days_of
 from ccts.uncertainty.history import HistoryDistribution
 from ccts.uncertainty.samplers import GivenScenarios
+from ccts.uncertainty.shortage import shortage_costs
 
 _METHODS: tuple[Contender, ...] = typing.get_args(Contender)
 
@@ -137,7 +138,7 @@ def _scored(day: BacktestDay, result: Result, actual_mw: Array) -> BacktestDay:
     case, costs = result.case, result.costs
     committed_mw = committed_wind(case, result.schedule)
     shortage_mwh = (committed_mw - actual_mw).clip(0) * case.period_hours
-    penalty = (shortage_mwh * case.table([case.shortage_penalty_per_mwh or 0.0])).sum()
+    penalty = shortage_costs(case, committed_mw, actual_mw[None])[0]
     rows = PolicyRows.of(case)
     return attrs.evolve(
         day,

@@ -12,9 +12,10 @@ from scipy import special
 from ccts.domain.case import Case
 from ccts.execution.tasks import TaskRunner
 from ccts.methods import binomial
-from ccts.methods.evidence import OUT_OF_TIME, Promise
+from ccts.methods.evidence import Promise
 from ccts.methods.overrides import with_policy
 from ccts.methods.saa import judged, problem_of, sample_of, with_defaults
+from ccts.methods.solve import out_of_time
 from ccts.policies.rows import PolicyRows, allowed_violations
 from ccts.results.result import Result, Round, Validation
 from ccts.results.settings import Settings
@@ -151,7 +152,7 @@ def _round(replications: list[Replication], rank: int | None) -> Round:
 
 def _no_candidate(case: Case, settings: Settings, plan: Plan, done: list[Replication]) -> Result:
     limits = [each.risk_limit for each in done if each.risk_limit is not None]
-    failed = Result(status="no-solution", explanation=(OUT_OF_TIME,), case=case, settings=settings)
+    failed = out_of_time(case, settings)
     if not done:
         return failed
     if not limits or case.policy is None:
