@@ -38,7 +38,7 @@ def test_every_problem_is_reported_at_once(tmp_path, data):
         "grid.thermal_units[1] (G2).bus: there is no bus 'B22'; did you mean 'B2'?",
         "grid.thermal_units[2] (G3).cost.segments: must be a whole number, not 2.7",
         "policy.risk: must be at most 1, not 2.0",
-        "uncertainty.type: 'norml' is not among the distributions (normal, history); "
+        "uncertainty.type: 'norml' is not among the distributions (normal, history, ensemble); "
         "did you mean 'normal'?",
     ]
 

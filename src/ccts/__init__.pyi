@@ -58,6 +58,7 @@ from .results.settings import Settings as Settings
 from .results.sweep import Sweep as Sweep
 from .studies.backtest import backtest as backtest
 from .studies.sweep import sweep as sweep
+from .uncertainty.ensemble import EnsembleDistribution as EnsembleDistribution
 from .uncertainty.history import HistoryDistribution as HistoryDistribution
 from .uncertainty.normal import NormalDistribution as NormalDistribution
 from .uncertainty.samplers import GivenScenarios as GivenScenarios

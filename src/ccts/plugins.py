@@ -16,6 +16,7 @@ from ccts.model.formulations import (
     StrongFormulation,
 )
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
+from ccts.uncertainty.ensemble import EnsembleDistribution
 from ccts.uncertainty.history import HistoryDistribution
 from ccts.uncertainty.normal import NormalDistribution
 from ccts.uncertainty.samplers import (
@@ -32,7 +33,11 @@ BUILT_IN: dict[type, dict[str, type]] = {
         "hourly": HourlyPolicy,
         "joint": JointPolicy,
     },
-    WindDistribution: {"normal": NormalDistribution, "history": HistoryDistribution},
+    WindDistribution: {
+        "normal": NormalDistribution,
+        "history": HistoryDistribution,
+        "ensemble": EnsembleDistribution,
+    },
     ScenarioSampler: {
         "monte-carlo": MonteCarloSampler,
         "latin-hypercube": LatinHypercubeSampler,
