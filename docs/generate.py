@@ -68,7 +68,7 @@ PARTS = {
         "`reserve`": ccts.Reserve,
         "Normal `uncertainty`": ccts.NormalDistribution,
         "`uncertainty` from [history](history.md)": ccts.HistoryDistribution,
-        "`uncertainty` as an [ensemble](tables.md#scenario-files)": ccts.EnsembleDistribution,
+        "`uncertainty` as an [ensemble](tables.md#ensembles)": ccts.EnsembleDistribution,
         "`policy`, whose `type` is `horizon`, `hourly`, `joint` or a plug-in's name": (
             ccts.ChanceConstraintPolicy
         ),

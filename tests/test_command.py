@@ -75,7 +75,6 @@ def test_a_result_repeats_from_its_own_file(tmp_path):
         (["--scenarios", 0], "scenarios: must be at least 1"),
         (["--policy", "jiont"], "did you mean 'joint'?"),
         (["--sampler", "sobel"], "did you mean 'sobol'?"),
-        (["--scenario-file", SCENARIOS, "--method", "certified"], "cannot certify"),
         (["--scenario-file", SCENARIOS, "--scenarios", 7], "but 50 are given"),
         (["--scenario-file", "nowhere.csv"], "nowhere.csv: cannot be read"),
     ],

@@ -33,6 +33,7 @@ from .io.documents import load_case as load_case
 from .io.documents import load_result as load_result
 from .io.documents import save as save
 from .io.examples import load_example as load_example
+from .io.scenarios import load_ensemble as load_ensemble
 from .io.scenarios import load_scenarios as load_scenarios
 from .io.tables import TableOptions as TableOptions
 from .methods.export import export_model as export_model

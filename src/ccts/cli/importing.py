@@ -1,4 +1,4 @@
-"""Make a case from MATPOWER, pglib-uc or RTS-GMLC data, or give a case a wind history."""
+"""Make a case from MATPOWER, pglib-uc or RTS-GMLC data, or give one a history or an ensemble."""
 
 import argparse
 from pathlib import Path
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             _add_history,
             _history,
         ),
+        ("ensemble", "TABLE", "a scenario file as a case's wind", _add_ensemble, _ensemble),
     ):
         each = formats.add_parser(
             name, help=summary, description=f"Import {summary}.", allow_abbrev=False
@@ -134,6 +135,22 @@ def _history(args: argparse.Namespace) -> "Case":
     check_outputs(args, [args.source, args.case])
     case = load_case(args.case)
     return attrs.evolve(case, uncertainty=load_history(args.source, case, table_options(args)))
+
+
+def _add_ensemble(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--case", required=True, help="the case whose uncertainty it replaces")
+    add_table_options(parser, times=False)
+
+
+def _ensemble(args: argparse.Namespace) -> "Case":
+    import attrs
+
+    from ccts.io.documents import load_case
+    from ccts.io.scenarios import load_ensemble
+
+    check_outputs(args, [args.source, args.case])
+    case = load_case(args.case)
+    return attrs.evolve(case, uncertainty=load_ensemble(args.source, case, table_options(args)))
 
 
 def _add_wind_terms(parser: argparse.ArgumentParser, utilization: float, *, normal: bool) -> None:

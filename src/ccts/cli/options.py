@@ -39,8 +39,22 @@ def add_sample_options(
     add("--formulation", metavar="NAME", help="auto (default), strong, big-m or a plug-in")
     add("--seed", type=int, help="fixes every draw (default: 0)")
     if file:
-        add("--scenario-file", metavar="TABLE", help="take the scenarios from it; implies saa")
+        add(
+            "--scenario-file",
+            metavar="TABLE",
+            help="the sample for saa, which it implies; with --method certified, the ensemble "
+            "to certify against",
+        )
         add_table_options(parser, times=False)
+
+
+def add_ensemble_option(parser: argparse.ArgumentParser) -> None:
+    """For a command that always draws, and so takes a scenario file as the distribution."""
+    parser.add_argument(
+        "--scenario-file", metavar="TABLE", help="an ensemble, in place of the case's uncertainty"
+    )
+    parser.set_defaults(always_draws=True)
+    add_table_options(parser, times=False)
 
 
 def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
@@ -96,7 +110,24 @@ def case_of(args: argparse.Namespace) -> "Case":
     from ccts.methods.overrides import with_policy
 
     check_outputs(args, [args.case])
-    return with_policy(load_case(args.case), args.policy, args.risk, args.utilization)
+    case = with_policy(load_case(args.case), args.policy, args.risk, args.utilization)
+    return with_ensemble(args, case)
+
+
+def with_ensemble(args: argparse.Namespace, case: "Case") -> "Case":
+    """The case, with the scenario file as its distribution if that is what the file is for."""
+    import attrs
+
+    from ccts.io.scenarios import load_ensemble
+
+    if not (given(args, "scenario_file") and _file_is_ensemble(args)):
+        return case
+    ensemble = load_ensemble(args.scenario_file, case, table_options(args))
+    return attrs.evolve(case, uncertainty=ensemble)
+
+
+def _file_is_ensemble(args: argparse.Namespace) -> bool:
+    return getattr(args, "method", None) == "certified" or hasattr(args, "always_draws")
 
 
 def settings_of(args: argparse.Namespace, case: "Case | None" = None) -> "Settings":
@@ -109,12 +140,11 @@ def settings_of(args: argparse.Namespace, case: "Case | None" = None) -> "Settin
     names = {key: {"type": name} for key, name in given(args, "sampler", "formulation").items()}
     numbers = given(args, "scenarios", "solver", "gap", "time_limit", "confidence", "seed")
     settings = structure(names | numbers | given(args, "method"), Settings)
-    if case is not None and given(args, "scenario_file"):
+    if case is not None and given(args, "scenario_file") and not _file_is_ensemble(args):
         if args.sampler is not None:
             raise InputError("--scenario-file and --sampler exclude each other")
         sampler = load_scenarios(args.scenario_file, case, table_options(args))
-        method = given(args, "method").get("method", "saa")
-        settings = attrs.evolve(settings, sampler=sampler, method=method)
+        settings = attrs.evolve(settings, sampler=sampler, method="saa")
     if settings.time_limit is None:
         return settings
     left = settings.time_limit - (time.time() - args.began)

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
 
         if not args.plot.lower().endswith((".png", ".svg")):
             raise InputError("must end in .png or .svg", args.plot)
-    case = load_case(args.case)
+    case = options.with_ensemble(args, load_case(args.case))
     with options.execution_of(args) as execution:
         points = {key: getattr(args, key) for key in ("policy", "utilization", "risk")}
         result = sweep(

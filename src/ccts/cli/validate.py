@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_policy_options(parser)
     options.add_solver_options(parser)
     options.add_sample_options(parser, file=False)
+    options.add_ensemble_option(parser)
     options.add_execution_options(parser)
     options.add_output_options(parser)
 

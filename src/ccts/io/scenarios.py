@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,30 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.errors import DataWarning, InputError, Problem, brief
 from ccts.io.files import PathLike
+from ccts.io.probabilities import (
+    as_probabilities,
+    probability_column,
+    read_weights,
+    refuse_misspelt,
+)
 from ccts.io.tables import Table, TableOptions, read_table
+from ccts.io.tables.labels import series_labels
+from ccts.uncertainty.ensemble import EnsembleDistribution
 from ccts.uncertainty.samplers import GivenScenarios
+
+_UNEQUAL = (
+    "differs between scenarios, but given scenarios are equally likely. Take the file as an "
+    "ensemble: solve or sweep with --method certified, or make a case with `ccts import ensemble` "
+    "(ccts.load_ensemble), from which saa samples"
+)
+
+
+class _File(NamedTuple):
+    table: Table
+    headers: list[str]
+    labels: list[str]
+    slots: NDArray[np.int64]
+    """Each row's place among scenarios × periods."""
 
 
 def load_scenarios(
@@ -22,6 +45,39 @@ def load_scenarios(
 
     Rows may come in any order. Scenarios keep the order in which their labels first appear.
     """
+    table, headers, labels, slots = file = _read(path, case, options)
+    column = probability_column(table, headers)
+    varies = column and len(set(table.texts(column))) > 1
+    if column and varies and np.ptp(read_weights(table, column, slots // case.periods, labels)):
+        table.refuse([Problem(f"column {brief(column)}", _UNEQUAL)])
+    table.warn_of_unused([*headers, column])
+    return GivenScenarios(wind_mw=within_capacity(_wind_mw(file, case), case, table.source))
+
+
+def load_ensemble(
+    path: PathLike, case: Case, options: TableOptions | None = None
+) -> EnsembleDistribution:
+    """Read a scenario file as all that the wind can be, for the `uncertainty` of `case`.
+
+    Members are equally likely, unless there is a column `probability` or `weight`.
+    """
+    table, headers, labels, slots = file = _read(path, case, options)
+    probabilities = None
+    if (column := probability_column(table, headers)) is None:
+        refuse_misspelt(table, headers)
+    else:
+        weights = read_weights(table, column, slots // case.periods, labels)
+        shares = as_probabilities(table, column, weights)
+        probabilities = tuple(shares.tolist()) if np.ptp(shares) else None
+    table.warn_of_unused([*headers, column])
+    return EnsembleDistribution(
+        farms=tuple(farm.name for farm in case.grid.wind_farms),
+        wind_mw=within_capacity(_wind_mw(file, case), case, table.source),
+        probabilities=probabilities,
+    )
+
+
+def _read(path: PathLike, case: Case, options: TableOptions | None) -> _File:
     farms = [farm.name for farm in case.grid.wind_farms]
     if not farms:
         raise InputError("cannot be used: the case has no wind farms", str(path))
@@ -30,15 +86,14 @@ def load_scenarios(
     headers = table.require(*names)
     if len(set(headers)) < len(headers):
         raise InputError(f"needs a column of its own for each of {brief(names)}", table.source)
-    if weights := table.find("probability", "weight"):
-        _check_equally_likely(table, weights, headers)
-    table.warn_of_unused(headers)
-    labels, slots = _slots(table, case)
+    return _File(table, headers, *_slots(table, case))
+
+
+def _wind_mw(file: _File, case: Case) -> Array:
+    table, headers, labels, slots = file
+    table.refuse(_coverage_problems(table, slots, labels, case.periods))
     values = np.column_stack([table.numbers(farm, at_least=0) for farm in headers[2:]])
-    wind_mw = (
-        values[np.argsort(slots)].reshape(len(labels), case.periods, len(farms)).transpose(0, 2, 1)
-    )
-    return GivenScenarios(wind_mw=within_capacity(wind_mw, case, table.source))
+    return values[np.argsort(slots)].reshape(len(labels), case.periods, -1).transpose(0, 2, 1)
 
 
 def within_capacity(wind_mw: Array, case: Case, source: str) -> Array:
@@ -54,20 +109,10 @@ def within_capacity(wind_mw: Array, case: Case, source: str) -> Array:
     return np.minimum(wind_mw, case.capacity_mw)
 
 
-def _check_equally_likely(table: Table, column: str, used: list[str]) -> None:
-    if column not in used and len(set(table.texts(column))) > 1:
-        cause = "differs between rows, but scenarios are equally likely: repeat the likelier ones"
-        table.refuse([Problem(f"column {brief(column)}", cause)])
-
-
 def _slots(table: Table, case: Case) -> tuple[list[str], NDArray[np.int64]]:
     """The scenarios' labels, and each row's place among scenarios × periods."""
-    cells = table.texts("scenario")
-    table.refuse(
-        Problem(table.place(row, "scenario"), "is empty")
-        for row, cell in enumerate(cells)
-        if not cell
-    )
+    periods = table.whole_numbers("period", at_least=1, at_most=case.periods)
+    cells = series_labels(table, "scenario", periods.tolist())
     index = {label: position for position, label in enumerate(dict.fromkeys(cells))}
     size = len(index) * int(np.prod(case.wind_shape))
     if len(index) > limits.SCENARIOS or size > limits.SCENARIO_VALUES:
@@ -76,9 +121,7 @@ def _slots(table: Table, case: Case) -> tuple[list[str], NDArray[np.int64]]:
             f"{limits.SCENARIOS:,} and {limits.SCENARIO_VALUES:,}",
             table.source,
         )
-    periods = table.whole_numbers("period", at_least=1, at_most=case.periods)
     slots = np.array([index[cell] for cell in cells]) * case.periods + periods - 1
-    table.refuse(_coverage_problems(table, slots, list(index), case.periods))
     return list(index), slots
 
 

@@ -67,6 +67,7 @@ class Settings(Checked):
     def problems(self) -> Iterator[Problem]:
         if isinstance(self.sampler, GivenScenarios):
             if self.method == "certified":
-                yield Problem("method", "given scenarios cannot certify anything: use saa")
+                remedy = "use saa, or make them the case's uncertainty as an EnsembleDistribution"
+                yield Problem("method", f"given scenarios cannot certify anything: {remedy}")
             if self.scenarios not in (None, count := len(self.sampler.wind_mw)):
                 yield Problem("scenarios", f"is {self.scenarios}, but {count} are given")

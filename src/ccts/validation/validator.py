@@ -51,7 +51,10 @@ class Validator(Checked):
         began = time.perf_counter()
         settings = settings or Settings()
         if isinstance(settings.sampler, GivenScenarios):
-            raise InputError("validation draws many samples, so it cannot use given scenarios")
+            raise InputError(
+                "validation draws many samples, so it cannot use given scenarios: make them the "
+                "case's uncertainty as an EnsembleDistribution"
+            )
         plan = Plan.of(case, settings, **attrs.asdict(self))
         run = {"command": "validate", "case": case, **attrs.asdict(plan)}
         with TaskRunner(execution or Execution(), settings, run) as runner:
