@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from ccts.domain.fields import Array, Checked
+from ccts.domain.fields import Array
+from ccts.domain.strategy import Strategy
 from ccts.errors import Problem
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Calibration:
 
 
 @attrs.frozen(kw_only=True)
-class WindDistribution(Checked, abc.ABC):
+class WindDistribution(Strategy, abc.ABC):
     """What the wind is.
 
     A subclass implements `draw`; each other method makes something more possible. Wind is in MW,

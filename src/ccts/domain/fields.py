@@ -117,15 +117,22 @@ class Checked:
             raise Invalid(found, f"{type(self).__name__} {name}".strip(), self)
 
 
+def is_attrs_class(cls: type) -> bool:
+    """Whether attrs made this very class, and not just one that it inherits from."""
+    # attrs gives each class its own subclass of tuple; `Strategy` gives others a plain one.
+    return type(getattr(cls, "__dict__", {}).get("__attrs_attrs__", ())) is not tuple
+
+
 def fields_of(cls: type) -> tuple[Any, ...]:
-    """The fields that a class's constructor takes, with their annotations resolved."""
+    """The attrs fields that a class's constructor takes, with their annotations resolved."""
     return _resolved_fields(cls)
 
 
 @functools.cache
 def _resolved_fields(cls: type) -> tuple[Any, ...]:
-    if not attrs.has(cls):
-        return ()
+    if not is_attrs_class(cls):
+        owners = (owner for owner in getattr(cls, "__mro__", ()) if is_attrs_class(owner))
+        return next(map(_resolved_fields, owners), ())
     # A class from a script arrives in a worker without the names that its annotations use.
     with contextlib.suppress(NameError):
         attrs.resolve_types(cls)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from ccts.domain.fields import SAME_ARRAY, Array, Checked, about, frozen_array
+from ccts.domain.fields import SAME_ARRAY, Array, about, frozen_array
+from ccts.domain.strategy import Strategy
 from ccts.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -44,11 +45,11 @@ class Row:
 
 
 @attrs.frozen(kw_only=True)
-class ChanceConstraintPolicy(Checked, abc.ABC):
+class ChanceConstraintPolicy(Strategy, abc.ABC):
     """The promise to use the wind: constraint (17) of Wang, Guan and Wang.
 
-    A subclass implements `groups`. For parameters of its own, it is decorated with
-    `attrs.frozen(kw_only=True)` and declares them as fields.
+    A subclass implements `groups`. It may be an attrs class, a dataclass or a plain class: its
+    attributes reach workers, files and resume keys either way.
     """
 
     utilization: float = attrs.field(

@@ -4,7 +4,7 @@ import attrs
 
 from ccts import plugins
 from ccts.domain.case import Case
-from ccts.domain.fields import fields_of
+from ccts.domain.construction import parameters_of, replaced
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.errors import InputError
 
@@ -23,17 +23,22 @@ def changed_policy(
     if policy is not None:
         kind = plugins.named(ChanceConstraintPolicy, policy)
     if base is not None and kind in (None, type(base)):
-        return attrs.evolve(base, **changes)
+        return replaced(base, **changes) if changes else base
     if kind is None and not changes:
         return None
-    if base is not None:
-        changes = {"risk": base.risk, "utilization": base.utilization} | changes
     if kind is None:
         raise InputError("the case has no policy: give --policy, --risk and --utilization")
-    needed = [field.alias for field in fields_of(kind) if field.default is attrs.NOTHING]
-    if missing := [key for key in needed if key not in changes]:
+    inherited = {} if base is None else {"risk": base.risk, "utilization": base.utilization}
+    taken = parameters_of(kind)
+    arguments = {key: value for key, value in (inherited | changes).items() if key in taken}
+    if missing := [key for key, each in taken.items() if each.required and key not in arguments]:
         raise InputError(f"the policy {policy!r} also needs {' and '.join(missing)}")
-    return kind(**changes)
+    try:
+        made = kind(**arguments)
+    except TypeError as error:
+        raise InputError(f"the policy {policy!r} cannot be made by name: {error}") from error
+    rest = {key: value for key, value in changes.items() if key not in taken}
+    return replaced(made, **rest) if rest else made
 
 
 def with_policy(
@@ -43,4 +48,4 @@ def with_policy(
     utilization: float | None = None,
 ) -> Case:
     changed = changed_policy(case.policy, policy, risk, utilization)
-    return case if changed == case.policy else attrs.evolve(case, policy=changed)
+    return case if changed is case.policy else attrs.evolve(case, policy=changed)

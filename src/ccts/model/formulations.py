@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import attrs
 import mip
 
-from ccts.domain.fields import Array, Checked
+from ccts.domain.fields import Array
+from ccts.domain.strategy import Strategy
 from ccts.model.star import add_star_rows, floors_of
 
 
 @attrs.frozen(kw_only=True)
-class FormulationStrategy(Checked, abc.ABC):
+class FormulationStrategy(Strategy, abc.ABC):
     """Turns one group of a policy's rows, on a sample, into rows of the model."""
 
     @abc.abstractmethod

@@ -12,6 +12,7 @@ from scipy import special
 
 from ccts import limits
 from ccts.domain.case import Case
+from ccts.domain.construction import replaced
 from ccts.domain.distribution import Calibration, WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
 from ccts.errors import Problem, brief, suggestion
@@ -77,7 +78,7 @@ class HistoryDistribution(WindDistribution):
         )
 
     def _days(self, chosen: slice | list[int]) -> "HistoryDistribution":
-        return attrs.evolve(
+        return replaced(
             self,
             dates=tuple(np.array(self.dates, dtype=object)[chosen]),
             forecast_mw=self.forecast_mw[chosen],

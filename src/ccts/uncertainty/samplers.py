@@ -8,13 +8,14 @@ import attrs
 import numpy as np
 
 from ccts.domain.case import Case
-from ccts.domain.fields import SAME_ARRAY, Array, Checked, about, frozen_array
+from ccts.domain.fields import SAME_ARRAY, Array, about, frozen_array
+from ccts.domain.strategy import Strategy
 from ccts.errors import InputError, Problem
 from ccts.uncertainty.draws import batches, distribution_of
 
 
 @attrs.frozen(kw_only=True)
-class ScenarioSampler(Checked, abc.ABC):
+class ScenarioSampler(Strategy, abc.ABC):
     """Chooses the scenarios that a schedule is fitted to.
 
     A certificate never rests on a sampler: it draws independently from the distribution.
