@@ -57,12 +57,18 @@ def sweep(
         tasks = {key: functools.partial(_solve_point, *point) for key, point in points.items()}
         done = runner.run("Points", tasks, SweepPoint)
     return Sweep(
-        points=tuple(done.get(key) or _point(out_of_time(*point)) for key, point in points.items()),
+        points=tuple(_named(done.get(key), *point) for key, point in points.items()),
         notes=tuple(runner.notes),
         seconds=time.perf_counter() - began,
         case=case,
         settings=settings,
     )
+
+
+def _named(point: SweepPoint | None, case: Case, settings: Settings) -> SweepPoint:
+    """The policy is named here, since a worker does not know the names registered by a call."""
+    point = point or _point(out_of_time(case, settings))
+    return attrs.evolve(point, policy=plugins.name_of(case.policy))
 
 
 def _solve_point(case: Case, settings: Settings, control: Control) -> SweepPoint:
