@@ -11,6 +11,7 @@ import attrs
 
 from ccts import plugins
 from ccts.domain.fields import Array, alternatives, described, fields_of
+from ccts.io import packed
 from ccts.io.documents import FORMATS, VERSION
 from ccts.io.structure import COST_TYPES
 from ccts.io.unstructure import unstructure
@@ -26,7 +27,12 @@ _PLAIN: dict[Any, Schema] = {
     str: {"type": "string"},
     type(None): {"type": "null"},
     datetime.date: {"type": "string", "format": "date"},
-    Array: {"type": "array"},
+    Array: {
+        "anyOf": [
+            {"type": "array"},
+            {"type": "object", "required": ["shape", packed.KEY], "maxProperties": 2},
+        ]
+    },
     ExtraRows: {"type": "string"},
 }
 _BOUNDS = {

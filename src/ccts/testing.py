@@ -8,6 +8,7 @@ Override `case` if the plug-in needs another system.
 """
 
 import abc
+import json
 import pickle
 from typing import Generic, TypeVar
 
@@ -15,14 +16,15 @@ import attrs
 import cloudpickle
 import numpy as np
 
-from ccts import plugins
 from ccts.domain.case import Case
 from ccts.domain.costs import QuadraticCost
 from ccts.domain.distribution import WindDistribution
-from ccts.domain.fields import Array, fields_of
+from ccts.domain.fields import Array
 from ccts.domain.grid import Bus, Grid
 from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.state import same, state_of
 from ccts.domain.units import ThermalUnit, WindFarm
+from ccts.errors import InputError
 from ccts.io.structure import structure
 from ccts.io.unstructure import unstructure
 from ccts.methods.solve import solve
@@ -68,21 +70,16 @@ class _Contract(abc.ABC, Generic[T]):
 
     def test_reaches_a_worker_unchanged(self) -> None:
         plugin = self.make()
-        assert pickle.loads(cloudpickle.dumps(plugin)) == plugin
+        assert _differences(pickle.loads(cloudpickle.dumps(plugin)), plugin) == []
 
     def test_is_stored_whole(self) -> None:
         plugin = self.make()
-        plugins.base_of(type(plugin))
-        hidden = getattr(plugin, "__dict__", {}).keys() - {f.name for f in fields_of(type(plugin))}
-        assert not hidden, f"declare {hidden} as attrs fields, or files will lose them"
-        stored = unstructure(plugin)
+        try:
+            stored = json.loads(json.dumps(unstructure(plugin)))
+        except InputError as error:
+            raise AssertionError(str(error)) from None
         del stored["type"]
-        again = {
-            f.alias: structure(stored[f.alias], f.type)
-            for f in fields_of(type(plugin))
-            if f.alias in stored
-        }
-        assert type(plugin)(**again) == plugin
+        assert _differences(structure(stored, type(plugin)), plugin) == []
 
 
 class PolicyContract(_Contract[ChanceConstraintPolicy]):
@@ -170,6 +167,13 @@ class FormulationContract(_Contract[FormulationStrategy]):
             for risk in (0, 0.25, 1):
                 case = attrs.evolve(self.case(), policy=policy(utilization=0.8, risk=risk))
                 _assert_same_optimum(case, self.make())
+
+
+def _differences(copy: object, plugin: object) -> list[str]:
+    """The attributes that differ, whatever the class's own `==` says."""
+    first, second = state_of(copy), state_of(plugin)
+    shared = first.keys() & second.keys()
+    return [k for k in first | second if k not in shared or not same(first[k], second[k])]
 
 
 def _independent(case: Case, count: int) -> Array:

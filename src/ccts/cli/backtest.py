@@ -33,8 +33,10 @@ def run(args: argparse.Namespace) -> int:
 
     source = _source(args)
     chosen = options.given(args, "start", "end", "step_days", "policy", "utilization", "risk")
+    settings = options.settings_of(args)
+    options.check_result(args, None, settings)
     with options.execution_of(args) as execution:
-        result = backtest(source, options.settings_of(args), execution, **chosen)
+        result = backtest(source, settings, execution, **chosen)
     code = deliver(result, args)
     return code if any(method.days for method in result.summary) else NO_ANSWER
 

@@ -105,6 +105,19 @@ def check_outputs(args: argparse.Namespace, inputs: list[str | Path], *more: str
             check_destination(path, [*inputs, *given(args, "scenario_file").values()])
 
 
+def check_result(
+    args: argparse.Namespace, case: "Case | None", settings: "Settings", *, schedule: bool = True
+) -> None:
+    """Before any long work: the result can be stored as the options ask, and opened again."""
+    from ccts.io.capacity import check_storable
+    from ccts.io.unstructure import unstructure
+
+    if args.output is not None and case is not None:
+        check_storable(case, settings, schedule=schedule)
+    elif args.output is not None or args.json:
+        unstructure({"case": case, "settings": settings})
+
+
 def case_of(args: argparse.Namespace) -> "Case":
     from ccts.io.documents import load_case
     from ccts.methods.overrides import with_policy

@@ -22,6 +22,7 @@ def run(args: argparse.Namespace) -> int:
 
         case = options.case_of(args)
         settings = options.settings_of(args, case)
+        options.check_result(args, case, settings)
         with showing_progress() as progress:
             result = solve(case, settings, progress=progress, isolate=True)
     return deliver(result, args)

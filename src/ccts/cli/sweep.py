@@ -39,11 +39,11 @@ def run(args: argparse.Namespace) -> int:
         if not args.plot.lower().endswith((".png", ".svg")):
             raise InputError("must end in .png or .svg", args.plot)
     case = options.with_ensemble(args, load_case(args.case))
+    settings = options.settings_of(args, case)
+    options.check_result(args, case, settings, schedule=False)
     with options.execution_of(args) as execution:
         points = {key: getattr(args, key) for key in ("policy", "utilization", "risk")}
-        result = sweep(
-            case, options.settings_of(args, case), execution, **points, scenarios=args.sizes
-        )
+        result = sweep(case, settings, execution, **points, scenarios=args.sizes)
     code = deliver(result, args)
     if args.csv is not None:
         write_file(args.csv, to_csv(result, "points"))

@@ -36,6 +36,8 @@ def run(args: argparse.Namespace) -> int:
 
     case = options.case_of(args)
     sizes = options.given(args, "rounds", "replications", "validation_scenarios", "sample_risk")
+    settings = options.settings_of(args)
+    options.check_result(args, case, settings)
     with options.execution_of(args) as execution:
-        validation = Validator(**sizes).validate(case, options.settings_of(args), execution)
+        validation = Validator(**sizes).validate(case, settings, execution)
     return deliver(validation, args)

@@ -10,8 +10,8 @@ from ccts.errors import InputError
 from ccts.io.documents import VERSION, opened
 from ccts.io.files import PathLike, check_destination, read_bytes, write_file, writing
 from ccts.io.json_text import parse_json
+from ccts.io.resume_keys import answer_data, key_data
 from ccts.io.structure import structure
-from ccts.io.unstructure import unstructure
 
 T = TypeVar("T")
 
@@ -23,7 +23,7 @@ class Journal:
     """Finished tasks by key. With no path it keeps nothing."""
 
     def __init__(self, path: PathLike | None, run: dict[str, Any]) -> None:
-        self._run = {key: _short(unstructure(value)) for key, value in run.items()}
+        self._run = {key: _short(key_data(value)) for key, value in run.items()}
         self._saved: dict[str, Any] = {}
         self._temporary = path is not None and Path(path).is_dir()
         self.path = None if path is None else Path(path)
@@ -48,7 +48,7 @@ class Journal:
     def put(self, key: str, value: object) -> None:
         if self.path is not None:
             with writing(self.path), self.path.open("ab") as file:
-                file.write(_line({"task": key, "result": unstructure(value)}))
+                file.write(_line({"task": key, "result": answer_data(value)}))
                 file.flush()
                 os.fsync(file.fileno())
 

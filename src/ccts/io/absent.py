@@ -7,11 +7,8 @@ from typing import Any, NoReturn
 
 import attrs
 
-from ccts.domain.distribution import WindDistribution
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts import plugins
 from ccts.errors import InputError
-from ccts.model.formulations import FormulationStrategy
-from ccts.uncertainty.samplers import ScenarioSampler
 
 
 class Absent:
@@ -36,8 +33,5 @@ def _stand_in(*bases: type) -> type:
     return attrs.make_class(name, fields, bases=(Absent, *bases), frozen=True, kw_only=True)
 
 
-STAND_INS: dict[type, type] = {
-    base: _stand_in(base)
-    for base in (ChanceConstraintPolicy, WindDistribution, ScenarioSampler, FormulationStrategy)
-}
+STAND_INS: dict[type, type] = {base: _stand_in(base) for base in plugins.BUILT_IN}
 AbsentFunction = _stand_in()

@@ -4,10 +4,11 @@ import gzip
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ccts import limits
 from ccts.domain.case import Case
 from ccts.errors import InputError, Problem, brief
 from ccts.io.files import PathLike, write_file
-from ccts.io.json_text import format_json, read_json
+from ccts.io.json_text import Size, check_readable, format_json, read_json
 from ccts.io.structure import structure
 from ccts.io.unstructure import unstructure
 from ccts.results.backtest import Backtest
@@ -23,6 +24,8 @@ FORMATS: dict[str, type[Document]] = {
     "ccts-sweep": Sweep,
     "ccts-backtest": Backtest,
 }
+_DECIMAL_BYTES = 19
+"""What a drawn number usually takes, spelt out."""
 
 
 def load_case(path: PathLike) -> Case:
@@ -50,8 +53,15 @@ def load(path: PathLike) -> Document:
 
 
 def save(document: Document, path: PathLike) -> None:
-    """Write a case or a result as JSON, atomically; gzipped if `path` ends in .gz."""
-    text = to_text(document)
+    """Write a case or a result as JSON, atomically; gzipped if `path` ends in .gz.
+
+    What could not be read back whole is refused, and nothing is written.
+    """
+    try:
+        text = to_text(document)
+    except InputError as error:
+        raise InputError(error.problems, str(path)) from None
+    check_readable(text, str(path))
     if Path(path).suffix == ".gz":
         write_file(path, gzip.compress(text.encode("utf-8", "backslashreplace"), mtime=0))
     else:
@@ -59,12 +69,18 @@ def save(document: Document, path: PathLike) -> None:
 
 
 def to_text(document: Document) -> str:
-    return format_json(to_data(document)) + "\n"
+    """With arrays spelt out, unless only packing them keeps the text within the limits."""
+    sample = getattr(document, "scenarios_mw", None)
+    if sample is None or sample.size * _DECIMAL_BYTES <= limits.FILE_BYTES:
+        text = format_json(to_data(document)) + "\n"
+        if Size.of(text).excess() is None:
+            return text
+    return format_json(to_data(document, pack=True)) + "\n"
 
 
-def to_data(document: Document) -> dict[str, Any]:
+def to_data(document: Document, *, pack: bool = False) -> dict[str, Any]:
     name = next(name for name, cls in FORMATS.items() if isinstance(document, cls))
-    data = {"format": name, "version": VERSION, **unstructure(document)}
+    data = {"format": name, "version": VERSION, **unstructure(document, pack=pack)}
     if "case" in data:  # So that it can be cut out and used as a case file.
         data["case"] = {"format": "ccts-case", "version": VERSION, **data["case"]}
     return data

@@ -35,10 +35,10 @@ def read_bytes(path: PathLike) -> bytes:
                 raise too_large
             packed = file.peek(2)[:2] == b"\x1f\x8b"
             stream = gzip.GzipFile(fileobj=file) if packed else file
-            chunks = []
+            chunks, size = [], 0
             while chunk := stream.read(_CHUNK):
                 chunks.append(chunk)
-                if len(chunks) * _CHUNK > limits.FILE_BYTES:
+                if (size := size + len(chunk)) > limits.FILE_BYTES:
                     raise too_large
             return b"".join(chunks)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ccts import limits
@@ -44,9 +45,44 @@ def parse_json(text: str, source: str) -> Any:
     return data
 
 
+@attrs.frozen
+class Size:
+    """Of JSON text, as the limits on reading count it."""
+
+    bytes: int
+    values: int
+
+    @classmethod
+    def of(cls, text: str) -> "Size":
+        length = len(text) if text.isascii() else len(text.encode("utf-8", "backslashreplace"))
+        return cls(length, _values(text))
+
+    def __add__(self, other: "Size") -> "Size":
+        return Size(self.bytes + other.bytes, self.values + other.values)
+
+    def excess(self) -> str | None:
+        """The limit that it passes, if any."""
+        if self.bytes > limits.FILE_BYTES:
+            return f"{self.bytes:,} bytes, past the limit of {limits.FILE_BYTES >> 20} MiB"
+        if self.values > limits.FILE_VALUES:
+            return f"{self.values:,} values, past the limit of {limits.FILE_VALUES:,}"
+        return None
+
+
+def check_readable(text: str, source: str) -> None:
+    """Refuse text that `read_json` would refuse for its size."""
+    if excess := Size.of(text).excess():
+        raise InputError(f"would hold {excess}, so it could not be opened again", source)
+    _check_size(text, source)
+
+
+def _values(text: str) -> int:
+    return text.count(",") + 4 * (text.count("[") + text.count("{"))
+
+
 def _check_size(text: str, source: str) -> None:
     """Parsed values take many times the memory of their text, so count before parsing."""
-    if text.count(",") + 4 * (text.count("[") + text.count("{")) > limits.FILE_VALUES:
+    if _values(text) > limits.FILE_VALUES:
         raise InputError(f"holds more than the limit of {limits.FILE_VALUES:,} values", source)
     brackets = _STRING.sub("", text).encode("ascii", "ignore").translate(None, _NOT_BRACKETS)
     opening = np.isin(np.frombuffer(brackets, dtype=np.uint8), list(b"[{"))

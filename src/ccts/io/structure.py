@@ -16,6 +16,7 @@ import cattrs
 import numpy as np
 
 from ccts import plugins
+from ccts.domain.construction import Parameter, parameters_of
 from ccts.domain.costs import PiecewiseCost, QuadraticCost
 from ccts.domain.fields import (
     Array,
@@ -26,8 +27,13 @@ from ccts.domain.fields import (
     frozen_array,
     mismatch,
 )
+from ccts.domain.state import is_built_in
+from ccts.domain.strategy import Strategy
 from ccts.errors import InputError, Problem, brief, suggestion
 from ccts.io.absent import STAND_INS, AbsentFunction
+from ccts.io.packed import is_packed, unpack
+from ccts.io.restoring import ATTRIBUTES, STATE, restored
+from ccts.io.tagged import TagReader, is_tagged
 from ccts.model.view import ExtraRows
 
 T = TypeVar("T")
@@ -35,11 +41,17 @@ T = TypeVar("T")
 COST_TYPES: dict[str, type] = {"quadratic": QuadraticCost, "piecewise": PiecewiseCost}
 _origin: Callable[[Any], Any] = typing.get_origin
 _BLANKS: dict[Any, Any] = {float: math.nan, int: 0, str: "", bool: False}
+_STATE = Parameter(Any, None)
 
 
 def structure(data: Any, kind: type[T], *, allow_absent: bool = False) -> T:
     """Build a `kind`. With `allow_absent`, unknown plug-ins become stand-ins."""
     return _reader(allow_absent).converter.structure(data, kind)
+
+
+def argument(data: Any, kind: Any, owner: type) -> Any:
+    """One argument of the plug-in class `owner`, as reading a file would give it."""
+    return _reader(False).argument(data, kind, owner)
 
 
 @functools.cache
@@ -77,6 +89,8 @@ class _Reader:
 
     def object(self, data: Any, cls: type) -> Any:
         _expect(isinstance(data, dict), data, cls)
+        if issubclass(cls, Strategy) and not is_built_in(cls):
+            return self.subclass(data, cls)
         fields = {field.alias: field for field in fields_of(cls)}
         found = [
             Problem("", f"unknown key {brief(key)}{suggestion(key, fields)}")
@@ -96,6 +110,35 @@ class _Reader:
                 if required:
                     values[key] = _blank(field.type)
         return _built(cls, values, found)
+
+    def subclass(self, data: dict[str, Any], cls: type) -> Any:
+        """A user's strategy, as `plugin_data` describes."""
+        shared = {f.alias: Parameter(f.type, None) for f in fields_of(plugins.base_of(cls))}
+        taken = {} if STATE in data else parameters_of(cls)
+        known = shared | taken | dict.fromkeys([STATE if STATE in data else ATTRIBUTES], _STATE)
+        found = [Problem(k, "is missing") for k, p in taken.items() if p.required and k not in data]
+        values = {}
+        for key, value in data.items():
+            if key not in known:
+                found.append(Problem("", f"unknown key {brief(key)}{suggestion(key, known)}"))
+                continue
+            try:
+                values[key] = self.argument(value, known[key].kind, cls)
+            except Invalid as error:
+                found.extend(problem.under(key) for problem in error.problems)
+        if found:
+            raise Invalid(found)
+        return _built(cls, values, [], functools.partial(restored, cls, taken))
+
+    def argument(self, data: Any, kind: Any, owner: type) -> Any:
+        if kind is Any or isinstance(kind, str) or is_tagged(data):
+            return TagReader(owner, self.plugin).read(data)
+        try:
+            return self.converter.structure(data, kind)
+        except Invalid:
+            raise
+        except Exception as error:  # An annotation that is left to cattrs, or that it lacks.
+            raise Invalid([Problem("", mismatch(data, kind))]) from error
 
     def plugin(self, data: Any, base: type) -> Any:
         try:
@@ -137,6 +180,8 @@ class _Reader:
     def sequence(self, values: Any, kind: Any) -> Any:
         items = typing.get_args(kind)
         container = _origin(kind)
+        if is_packed(values):
+            values = unpack(values).tolist()
         repeated = container is list or items[-1] is ...
         _expect(isinstance(values, list) and (repeated or len(values) == len(items)), values, kind)
         if repeated and items[0] is float and _all_finite_floats(values):
@@ -165,15 +210,19 @@ class _UnknownType(Invalid):
     pass
 
 
-def _built(cls: type, values: dict[str, Any], found: list[Problem]) -> Any:
+def _built(
+    cls: type, values: dict[str, Any], found: list[Problem], make: Callable[..., Any] | None = None
+) -> Any:
     built = None
     try:
-        built = cls(**values)
+        built = (make or cls)(**values)
     except Invalid as error:
         new = [problem for problem in error.problems if not _already_said(problem, found)]
         raise Invalid(
             found + new, partial=error.partial if _is_whole(cls, values) else None
         ) from None
+    except InputError as error:
+        found = found or list(error.problems)
     except (TypeError, ValueError) as error:  # From a plug-in's own validators.
         found = found or [Problem("", str(error.args[0]) if error.args else repr(error))]
     if found:
@@ -183,7 +232,7 @@ def _built(cls: type, values: dict[str, Any], found: list[Problem]) -> Any:
 
 def _is_whole(cls: type, values: dict[str, Any]) -> bool:
     required = (field.alias for field in fields_of(cls) if field.default is attrs.NOTHING)
-    return all(values[key] is not None for key in required)
+    return all(values.get(key) is not None for key in required)
 
 
 def _already_said(problem: Problem, found: Iterable[Problem]) -> bool:
@@ -207,7 +256,7 @@ def _expect(condition: bool, value: Any, kind: Any) -> None:
 def _looks_like(value: Any, kind: Any) -> bool:
     origin = _origin(kind)
     if origin in (tuple, list) or kind == Array:
-        return isinstance(value, list)
+        return isinstance(value, list) or is_packed(value)
     if origin is dict or attrs.has(kind):
         return isinstance(value, dict)
     return type(value) is kind or (kind is float and type(value) is int)
@@ -242,6 +291,8 @@ def _date(value: Any, _: type) -> datetime.date:
 
 
 def _array(values: Any, kind: Any) -> Array:
+    if is_packed(values):
+        return unpack(values)
     _expect(isinstance(values, list), values, kind)
     cells = np.array(values, dtype=object)
     if not all(type(cell) in (int, float) and abs(cell) <= 1e308 for cell in cells.ravel()):
