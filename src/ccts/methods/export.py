@@ -1,11 +1,11 @@
 """The sampled problem as an LP or MPS file, for any solver."""
 
-import tempfile
 from pathlib import Path
 
 from ccts.domain.case import Case
 from ccts.errors import InputError
 from ccts.io.files import PathLike, check_destination, write_file
+from ccts.methods.model_file import model_bytes
 from ccts.methods.saa import sample_of, with_defaults
 from ccts.model.backend import open_model
 from ccts.model.builder import CommitmentModel
@@ -21,7 +21,7 @@ def export_model(case: Case, path: PathLike, settings: Settings | None = None) -
 
     Columns are named by kind, element and period, counted from 1: `on_2_5`.
     """
-    if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
+    if Path(path).suffix.lower() not in (".lp", ".mps"):
         raise InputError("must end in .lp or .mps", str(path))
     check_destination(path)
     settings = with_defaults(case, settings or Settings())
@@ -34,7 +34,5 @@ def export_model(case: Case, path: PathLike, settings: Settings | None = None) -
     if (chance := model.chance) is not None:
         allowed = allowed_violations(chance.rows.policy.risk, len(wind))
         chance.formulate(settings.formulation, chance.rows.required(wind), allowed)
-    with tempfile.TemporaryDirectory() as folder, program.lent() as lent:
-        draft = Path(folder, "model").with_suffix(suffix)
-        lent.write(str(draft))
-        write_file(path, draft.read_bytes())
+    with program.lent() as lent:
+        write_file(path, model_bytes(lent, path))
