@@ -60,6 +60,7 @@ def test_what_is_left_out_is_named(folder):
         import_rts_gmlc(folder.parent, datetime.date(2020, 3, 1))
     said = " ".join(str(warning.message) for warning in caught)
     assert all(name in said for name in ("battery", "Flex_Up", "Spin_Up_R1"))
+    assert "ten-minute deadline for delivering spinning reserve is left out" in said
 
 
 @pytest.mark.parametrize(

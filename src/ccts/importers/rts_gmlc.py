@@ -24,6 +24,10 @@ POLICY = JointPolicy(utilization=0.5, risk=0.1)
 """Real errors push the joint requirement near β × capacity, which light load must absorb."""
 
 _SPINNING = "Spin_Up"
+_NO_DEADLINE = (
+    "the ten-minute deadline for delivering spinning reserve is left out, so a unit may hold as "
+    "much as it can ramp in an hour"
+)
 _LEFT_OUT = {
     "CSP": "concentrating solar, which has storage, is left out",
     "STORAGE": "storage is left out",
@@ -32,8 +36,9 @@ _LEFT_OUT = {
 _DESCRIPTION = (
     "RTS-GMLC, by DOE/NREL/Alliance, whose notice must accompany copies of this file. Day-ahead "
     "series; the wind history is that of every other date. The reserve is the sum of the areas' "
-    "spinning reserves, held by thermal units. Period 1 is free, and units start and stop at "
-    "minimum output. The policy and the shortage penalty are not part of the data."
+    "spinning reserves, held by thermal units within an hour's ramp, not ten minutes'. Period 1 "
+    "is free, and units start and stop at minimum output. The policy and the shortage penalty "
+    "are not part of the data."
 )
 
 
@@ -197,6 +202,7 @@ class RtsGmlc:
                 self.omissions.add(
                     "the areas' spinning reserves become one, on thermal units", name
                 )
+                self.omissions.add(_NO_DEADLINE, name)
             else:
                 self.omissions.add("reserves other than spinning are left out", name)
         if not spinning:
