@@ -70,7 +70,14 @@ def test_version_1_returns_its_matrices_one_by_one():
 @pytest.mark.parametrize(
     ("statement", "words"),
     [
-        ("if big, mpc.x = 2; end", "cannot follow the statement that starts with 'if'"),
+        ("for k = 1:2, mpc.x = 2; end", "cannot follow the statement that starts with 'for'"),
+        ("if big, mpc.x = 2; end", "does not know 'big'"),
+        ("if 1, disp(1); end", "starts with 'disp'"),
+        ("if 0, mpc.x = 2;", "this 'if' has no 'end'"),
+        ("if 1, mpc.x = 2;", "this 'if' has no 'end'"),
+        ("if NaN, end", "neither true nor false"),
+        ("if 0:1, end", "expected the end of the condition"),
+        ("else, mpc.x = 2;", "starts with 'else'"),
         ("mpc = scale_load(2, mpc);", "does not know 'scale_load'"),
         ("[a, b] = deal(1, 2);", "does not know 'deal'"),
         ("mpc = 3;", "replaces 'mpc'"),
@@ -91,6 +98,28 @@ def test_version_1_returns_its_matrices_one_by_one():
 def test_anything_else_is_refused_by_its_line(statement, words):
     with pytest.raises(InputError, match=f"^line 7: .*{words}"):
         evaluate(f"%{{\n%}}\nmpc.x = [1 ...\n2 % two\n\n3 4];\n{statement}")
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("off = 0;\nif off\n x = 2;\nend", 1),
+        ("on = true;\nif (on) x = 2; end", 2),
+        ("if false, x = 2; else x = 3; end", 3),
+        ("if x > 1, x = 2; elseif x == 1, x = 3; elseif unknown, x = 4; else, x = 5; end", 3),
+        ("if ~x || x ~= 1 && 1, x = 2; end", 1),
+        ("if 1 || 0 && 0, x = 2; end", 2),
+        ("if -x + 2 >= 1 & !0, x = 2; endif", 2),
+        ("if [1 0], x = 2; end; if [], x = 3; end", 1),
+        ("if 1\n if 0\n x = 2;\n else\n x = 3;\n end\n x = 2 * x;\nelse\n x = 4;\nend", 6),
+        ("if 0\n k = find(isinf(a(end, :)) & ...\n b{end}.'); s(1).end = 'end'; % end\nend", 1),
+        ("if 0\n for k = 1:3\n if k, x = 2; else, x = 3; end\n end\nelse\n x = 4;\nend", 4),
+        ("if nargin < 1, x = 2; end", 2),
+        ("if 1, mpc.x = 7; return; end", 7),
+    ],
+)
+def test_only_the_branch_that_holds_is_followed(text, value):
+    assert evaluate(f"function mpc = f\nx = 1;\n{text}\nmpc.x = x;\nend")["x"].item() == value
 
 
 def test_an_open_block_comment_is_refused():

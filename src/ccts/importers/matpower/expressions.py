@@ -17,8 +17,20 @@ Value: TypeAlias = Array | str | tuple[Any, ...]
 NOT_RUN = "in MATLAB or Octave, write the case out as plain data with savecase"
 
 _CONSTANTS = {"Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan, "pi": np.pi}
+_CONSTANTS |= {"true": 1, "false": 0, "nargin": 0}  # A case is called with no arguments.
 _FUNCTIONS = {"abs": np.abs, "acos": np.arccos, "cos": np.cos, "sin": np.sin, "sqrt": np.sqrt}
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
+_COMPARISONS = {
+    "==": np.equal,
+    "~=": np.not_equal,
+    "!=": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+_LOGIC = {"&": np.logical_and, "&&": np.logical_and, "|": np.logical_or, "||": np.logical_or}
+_RANK = {"||": 1, "&&": 2, "|": 3, "&": 4} | dict.fromkeys(_COMPARISONS, 5)
 
 
 def scalar(value: float) -> Array:
@@ -33,7 +45,19 @@ class Evaluator:
         self.variables: dict[str, Value] = {}
         self._open: list[str] = []
 
-    def expression(self) -> Value:
+    def expression(self, above: int = 0) -> Value:
+        """With its comparisons and logic, as far as their operators rank `above` this."""
+        value = self._sum()
+        while (rank := _RANK.get(self.tokens.next.text, 0)) > above:
+            value = self._apply(self.tokens.take().text, value, self.expression(rank))
+        return value
+
+    def truth(self, value: Value) -> Array:
+        if np.isnan(numbers := self.numeric(value)).any():
+            self.tokens.refuse("NaN is neither true nor false")
+        return np.asarray(numbers != 0, dtype=float)
+
+    def _sum(self) -> Value:
         value = self._product()
         while self.tokens.next.text in ("+", "-") and not self._starts_element():
             value = self._apply(self.tokens.take().text, value, self._product())
@@ -80,13 +104,18 @@ class Evaluator:
         return value
 
     def _signed_power(self) -> Value:
-        negative = self._sign()
+        prefixes = []
+        while self.tokens.accept("+", "-", "~", "!"):
+            prefixes.append(self.tokens.last.text)
         value = self._operand()
         while self.tokens.accept("^", ".^"):
             operator = self.tokens.last.text
             exponent = -self.numeric(self._operand()) if self._sign() else self._operand()
             value = self._apply(operator, value, exponent)
-        return -self.numeric(value) if negative else value
+        for prefix in reversed(prefixes):
+            if prefix != "+":
+                value = -self.numeric(value) if prefix == "-" else 1 - self.truth(value)
+        return value
 
     def _sign(self) -> bool:
         negative = False
@@ -99,8 +128,8 @@ class Evaluator:
         elementwise = {"*": 1 in (a.size, b.size), "/": b.size == 1, "^": a.size == b.size == 1}
         if not elementwise.get(operator, 1 in (a.size, b.size) or a.shape == b.shape):
             self.tokens.refuse(f"ccts applies {operator} only element by element: {NOT_RUN}")
-        result: Array = _OPERATORS[operator[-1]](a, b)
-        return result
+        function = _COMPARISONS.get(operator) or _LOGIC.get(operator) or _OPERATORS[operator[-1]]
+        return np.asarray(function(a, b), dtype=float)
 
     def _operand(self) -> Value:
         value = self._primary()

@@ -1,8 +1,9 @@
-"""A case file is a program. This follows its assignments, and refuses any other statement."""
+"""A case file is a program. This follows its assignments and `if`s, and refuses all else."""
 
 import numpy as np
 
 from ccts.errors import brief
+from ccts.importers.matpower.blocks import ENDS, skip_branch
 from ccts.importers.matpower.columns import INDEX_FUNCTIONS
 from ccts.importers.matpower.expressions import NOT_RUN, Evaluator, Value, scalar
 from ccts.importers.matpower.tokens import Tokens
@@ -15,13 +16,24 @@ def evaluate(text: str) -> dict[str, Value]:
 
 
 class _Script(Evaluator):
+    def __init__(self, tokens: Tokens) -> None:
+        super().__init__(tokens)
+        self._ifs: list[int] = []
+        """The line of each `if` whose branch is being followed."""
+
     def run(self) -> dict[str, Value]:
         self._skip_separators()
         outputs = self._signature() if self.tokens.accept("function") else ["mpc"]
-        while self._skip_separators() and not self._finished():
+        while self._skip_separators():
+            if self._branch():
+                continue
+            if self._finished():
+                break
             self._statement()
             if self.tokens.next.kind not in ("newline", "end") and not self.tokens.accept(";", ","):
                 self.tokens.unexpected("the end of the statement")
+        if self._ifs and self.tokens.last.text != "return":
+            self.tokens.refuse("this 'if' has no 'end'", self._ifs[-1])
         if len(outputs) > 1:  # Version 1 returns each matrix by itself.
             return {name: self.variables[name] for name in outputs if name in self.variables}
         prefix = f"{outputs[0]}."
@@ -35,6 +47,29 @@ class _Script(Evaluator):
         while self.tokens.next.kind == "newline" or self.tokens.next.text in (";", ","):
             self.tokens.take()
         return self.tokens.next.kind != "end"
+
+    def _branch(self) -> bool:
+        """Follow a word of an `if` to the next statement that runs. False if none comes next."""
+        if self.tokens.accept("if"):
+            line, word = self.tokens.last.line, "if"
+            while word in ("if", "elseif") and not self._condition():
+                word = skip_branch(self.tokens, line)
+            if word not in ENDS:
+                self._ifs.append(line)
+        elif self._ifs and self.tokens.accept("elseif", "else", *ENDS):
+            line, word = self._ifs.pop(), self.tokens.last.text
+            while word not in ENDS:
+                word = skip_branch(self.tokens, line)
+        else:
+            return False
+        return True
+
+    def _condition(self) -> bool:
+        holds = self.truth(self.expression())
+        # Or the part of a condition that was not understood would be skipped with its branch.
+        if self.tokens.next.kind == "symbol" and self.tokens.next.text not in (",", ";"):
+            self.tokens.unexpected("the end of the condition")
+        return bool(holds.size and holds.all())
 
     def _finished(self) -> bool:
         if self.tokens.accept("end", "endfunction"):

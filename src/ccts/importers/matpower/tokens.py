@@ -15,7 +15,7 @@ _TOKEN = re.compile(
       | (?P<name>[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+)
       | (?P<string>'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+")
       | (?P<newline>\n(?:\s++|[%#].*+)*+)
-      | (?P<symbol>\.[*/^]|.)""",
+      | (?P<symbol>\.[*/^]|[=~!<>]=|&&|\|\||.)""",
     re.VERBOSE | re.ASCII,
 )
 # Nearly all of a case is rows of plain numbers, which are many times quicker to take whole.
@@ -24,6 +24,7 @@ _ROW = re.compile(
     rf"(?={_BLANK}*+[;%\n\]])",
     re.ASCII,
 )
+_TRANSPOSED = (")", "]", "}", ".", "'")
 _TOKEN_COST = 10  # A token takes as long to evaluate as some tens of plain numbers.
 
 
@@ -87,7 +88,7 @@ def _scan(text: str) -> Iterator[Token]:
             yield Token("end", "", line, True, True)
             return
         kind, word, spaced = str(match.lastgroup), match.group(), start > position
-        if word[0] == "'" and not spaced and (last.kind == "name" or last.text in (")", "]", "}")):
+        if word[0] == "'" and not spaced and (last.kind == "name" or last.text in _TRANSPOSED):
             kind, word = "symbol", "'"  # A transpose, not the start of a string.
         position = start + len(word)
         last = Token(kind, word, line, spaced, text[position : position + 1].isspace())
