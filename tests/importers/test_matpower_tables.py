@@ -67,6 +67,32 @@ def test_wind_farms_set_the_horizon_when_no_profile_does(tmp_path):
     assert (case.periods, case.policy) == (2, JointPolicy(utilization=0.7, risk=0.1))
 
 
+def test_costs_may_carry_their_unit(tmp_path):
+    table = 'name,ramp_up_mw_per_hour,startup_cost\n,MW/h,$\nG1,5,"$1,250.50"\nG2,5,7 $'
+    case = import_text(tmp_path, grid_text(), units=table)
+    assert [unit.startup_cost for unit in case.grid.thermal_units] == [1250.5, 7]
+
+
+def test_a_word_for_no_value_counts_as_empty_aloud(tmp_path):
+    with pytest.warns(DataWarning, match="line 2, column 'max_mw': 'n/a' counts as an empty cell"):
+        case = import_text(tmp_path, grid_text(), units="name,max_mw\nG1,n/a\nG2,-")
+    assert [unit.max_mw for unit in case.grid.thermal_units] == [200, 80]
+
+
+def test_a_farms_name_in_another_letter_case_is_the_same_farm(tmp_path):
+    table = "name,bus,period,forecast_mw\nHill,7,1,10\nhill,7,2,20"
+    with pytest.warns(DataWarning, match="'Hill', 'hill'. count as one"):
+        case = import_text(tmp_path, grid_text(), wind=table)
+    assert case.grid.wind_farms == (WindFarm(name="Hill", bus="7", forecast_mw=[10, 20]),)
+
+
+def test_such_names_are_two_farms_if_they_share_a_period_or_none_is_given(tmp_path):
+    table = "name,bus,period,forecast_mw\nHill,7,1,10\nhill,2,1,20"
+    assert len(import_text(tmp_path, grid_text(), wind=table).grid.wind_farms) == 2
+    with pytest.warns(DataWarning, match="count as different"):
+        import_text(tmp_path, grid_text(), wind="name,bus,forecast_mw\nHill,7,10\nhill,7,20")
+
+
 def test_farms_without_names_are_named_after_their_bus(tmp_path):
     case = import_text(tmp_path, grid_text(), wind="bus,forecast\n7,10\n2,5")
     assert [farm.name for farm in case.grid.wind_farms] == ["W7", "W2"]
@@ -85,6 +111,8 @@ def test_farms_without_names_are_named_after_their_bus(tmp_path):
         ("units", "name,min_up_hrs\nG1,1", "did you mean 'min_up_hours'"),
         ("units", "name,min_up_hours\nG1,#DIV/0!", "line 2.*spreadsheet's error"),
         ("wind", "bus,forecast_mw,capacity_mw\n1,1,#N/A", "line 2.*spreadsheet's error"),
+        ("units", "name,min_up_hours\nG1,NaN", "line 2.*'NaN' is not a number"),
+        ("wind", "bus,forecast_mw,capacity_mw\n1,1,nan", "line 2.*'nan' is not a number"),
         ("units", "name,must_run\nG1,maybe", "line 2.*true or false"),
         ("units", "name,initial_hours\nG1,3", "line 2: initial_hours needs initial_on"),
         ("units", "name,min_mw\nG2,90", "min_mw: 90 is above max_mw, 80"),

@@ -61,6 +61,7 @@ def test_rounded_probabilities_are_scaled_aloud(load):
         (text("probability", 1, 1, "", "NaN"), "line 5.*not a number"),
         (text("weight", -1, -1, 2, 2), "line 2.*at least 0"),
         (text("weight", "5%", "", 2, ""), "line 2.*not a number"),
+        (text("probability", *[0.5] * 4).replace("b;2", "c;2"), "'b': lacks the periods"),
         (text("weight", 0, 0, 0, 0), "is 0 for every scenario"),
         (text("probabilty", 0.2, 0.2, 0.8, 0.8), "did you mean 'probability'"),
         (text("weight;probability", *["1;0.5"] * 4), "keep one"),

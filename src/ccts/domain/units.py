@@ -1,6 +1,7 @@
 """Whatever produces power."""
 
 import itertools
+import warnings
 from collections.abc import Iterator
 
 import attrs
@@ -9,7 +10,7 @@ import numpy as np
 from ccts import limits
 from ccts.domain.costs import PiecewiseCost, QuadraticCost, StartupTier
 from ccts.domain.fields import Checked, Series, about, frozen
-from ccts.errors import Problem
+from ccts.errors import DataWarning, Problem, brief
 
 _ROUNDING_MW = 1e-6
 NAME = about("Unique among its kind")
@@ -142,6 +143,16 @@ class WindFarm(Checked):
         default=None,
         metadata=about("Caps both availability and commitment; no cap if absent", at_least=0),
     )
+
+    def __attrs_post_init__(self) -> None:
+        Checked.__attrs_post_init__(self)
+        most_mw = np.max(self.forecast_mw, initial=0)
+        if self.capacity_mw is not None and most_mw > self.capacity_mw + _ROUNDING_MW:
+            message = (
+                f"wind farm {brief(self.name)}: its forecast, up to {most_mw:g} MW, is above its "
+                f"capacity, and the wind is cut to {self.capacity_mw:g} MW"
+            )
+            warnings.warn(message, DataWarning, stacklevel=3)
 
 
 @attrs.frozen(kw_only=True)

@@ -4,7 +4,6 @@ import difflib
 import warnings
 from collections.abc import Collection, Sequence
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -44,8 +43,7 @@ def read_weights(
     """Each scenario's number, which one of its rows may give for all. `owner` is each row's."""
     cells = table.texts(column)
     if all(cell.endswith("%") for cell in cells if cell):
-        bare = [cell.removesuffix("%").rstrip() for cell in cells]
-        table = attrs.evolve(table, columns=table.columns | {column: bare})
+        table = table.without("%", column)
     rows = np.flatnonzero([bool(cell) for cell in cells])
     given = table if len(rows) == len(table) else table.rows(rows.tolist())
     values = given.numbers(column, at_least=0)

@@ -62,7 +62,7 @@ def load_ensemble(
     Members are equally likely, unless there is a column `probability` or `weight`.
     """
     table, headers, labels, slots = file = _read(path, case, options)
-    probabilities = None
+    wind_mw, probabilities = _wind_mw(file, case), None
     if (column := probability_column(table, headers)) is None:
         refuse_misspelt(table, headers)
     else:
@@ -72,7 +72,7 @@ def load_ensemble(
     table.warn_of_unused([*headers, column])
     return EnsembleDistribution(
         farms=tuple(farm.name for farm in case.grid.wind_farms),
-        wind_mw=within_capacity(_wind_mw(file, case), case, table.source),
+        wind_mw=within_capacity(wind_mw, case, table.source),
         probabilities=probabilities,
     )
 

@@ -88,7 +88,7 @@ def _values(table: Table, key: str) -> Sequence[float | None]:
             if cell and cell.casefold() not in _TRUTH
         )
         return [_TRUTH.get(cell.casefold()) for cell in cells]
-    return optional_numbers(table, key)
+    return optional_numbers(table.without("$", key) if key.endswith("_cost") else table, key)
 
 
 def _with_initial(fields: dict[str, Any]) -> dict[str, Any]:

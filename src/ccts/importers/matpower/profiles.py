@@ -1,6 +1,5 @@
 """The tables that give a grid a horizon: its load, and its wind farms."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
@@ -13,6 +12,7 @@ from ccts.errors import InputError, Problem, brief
 from ccts.importers.matpower.cells import optional_numbers
 from ccts.io.files import PathLike
 from ccts.io.tables import Table, TableOptions, read_table
+from ccts.io.tables.labels import series_labels
 
 _PERIOD = ("period", "hour")
 _FACTOR = ("factor", "load_factor", "multiplier", "scale")
@@ -58,9 +58,11 @@ def read_wind(
     forecast_mw = table.numbers(forecast, at_least=0)
     bus_numbers = optional_numbers(table, bus)
     capacity_mw = optional_numbers(table, capacity, at_least=0) if capacity else None
-    farm_rows = _rows_by_farm(table, name or bus, "" if name else "W")
-    periods = periods or max(map(len, farm_rows.values()))
     numbers, farms = _periods(table), []
+    farm_rows = defaultdict(list)
+    for row, cell in enumerate(series_labels(table, name or bus, numbers)):
+        farm_rows[cell if name else f"W{cell}"].append(row)
+    periods = periods or max(map(len, farm_rows.values()))
     for farm, rows in farm_rows.items():
         label = f"farm {brief(farm)}"
         series = forecast_mw[_in_order(table, numbers, rows, label)]
@@ -72,15 +74,6 @@ def read_wind(
         farms.append(WindFarm(name=farm, bus=f"{at:.0f}", forecast_mw=shaped, capacity_mw=most))
     table.warn_of_unused([forecast, bus, name, capacity, table.find(*_PERIOD)])
     return farms
-
-
-def _rows_by_farm(table: Table, column: str, prefix: str) -> dict[str, list[int]]:
-    rows = defaultdict(list)
-    for row, cell in enumerate(table.texts(column)):
-        if not cell:
-            table.refuse([Problem(table.place(row, column), "is empty")])
-        rows[prefix + unicodedata.normalize("NFC", cell)].append(row)
-    return rows
 
 
 def _misfit(

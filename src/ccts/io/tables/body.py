@@ -12,6 +12,7 @@ from ccts.io.tables.numbers import readings
 
 MOST_PROBLEMS = 10
 _UNITS = {"", "mw", "h", "hour", "hours", "#", "text", "date", "time", "unit", "units"}
+_UNITS |= {"mw/h", "$", "$/start", "%"}
 _TOTALS = {"total", "totals", "sum", "grandtotal"}
 
 

@@ -20,9 +20,11 @@ from ccts.io.tables.headers import find_header, key
 from ccts.io.tables.numbers import MARKS, MISSING, marks_shown, parse_number
 from ccts.io.tables.options import TableOptions
 from ccts.io.tables.times import on_standard_time, order_shown, parse_time
-from ccts.io.tables.workbook import workbook_lines
+from ccts.io.tables.workbook import UnsavedFormula, workbook_lines
 
 T = TypeVar("T")
+
+_UNSAVED = "has no saved value: open the workbook in a spreadsheet program and save it"
 
 
 def read_table(
@@ -105,8 +107,21 @@ class Table:
         options = attrs.evolve(self.options, decimal=decimal)
         return attrs.evolve(self, columns=columns, line_numbers=numbers, options=options)
 
+    def without(self, symbol: str, name: str) -> "Table":
+        """The table with a unit's symbol taken off either end of a column's cells."""
+        cells = [
+            cell.strip(symbol).strip() if symbol in cell else cell for cell in self.texts(name)
+        ]
+        return attrs.evolve(self, columns=self.columns | {self.require(name)[0]: cells})
+
     def texts(self, name: str) -> list[str]:
-        return self.columns[self.require(name)[0]]
+        cells = self.columns[self.require(name)[0]]
+        self.refuse(
+            Problem(self.place(row, name), f"the formula {brief(cell)} {_UNSAVED}")
+            for row, cell in enumerate(() if self.delimiter else cells)
+            if isinstance(cell, UnsavedFormula)
+        )
+        return cells
 
     def numbers(self, name: str, *, gaps: bool = False, **bounds: float) -> Array:
         """Finite numbers within `bounds`, which are `About`'s. With `gaps`, NaN for none."""

@@ -1,11 +1,12 @@
 """Rows from an xlsx workbook."""
 
 import datetime
+import functools
 import io
 import itertools
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from ccts import limits
@@ -15,6 +16,12 @@ from ccts.io.tables.headers import SEARCHED_ROWS, Line, find_header, key, known_
 from ccts.io.tables.numbers import StoredNumber
 
 
+class UnsavedFormula(str):
+    """A formula that the workbook holds no value for, as when a program wrote it."""
+
+    __slots__ = ()
+
+
 def workbook_lines(data: bytes, sheet: str | None, expected: Collection[str]) -> list[Line]:
     """The rows of the sheet named, or else of the only one that fits."""
     openpyxl = import_extra("openpyxl", "xlsx")
@@ -22,10 +29,12 @@ def workbook_lines(data: bytes, sheet: str | None, expected: Collection[str]) ->
         _check_size(data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of styles and extensions, which hold no values.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            load = functools.partial(openpyxl.load_workbook, read_only=True)
+            book = load(io.BytesIO(data), data_only=True)
             sheets = {each.title: each for each in book.worksheets}
             name = _named(sheet, sheets) if sheet else _fitting(sheets, expected)
-            return list(_lines(sheets[name]))
+            formulas = _Formulas(lambda: load(io.BytesIO(data))[name])
+            return list(_lines(sheets[name], formulas))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise.
@@ -67,15 +76,50 @@ def _fitting(sheets: dict[str, Any], expected: Collection[str]) -> str:
     return best[0]
 
 
-def _lines(sheet: Any) -> Iterator[Line]:
+class _Formulas:
+    """A sheet's formulas. openpyxl gives those or their values, so this is a second reading.
+
+    It starts only when a cell without a value is met, and moves down with the first.
+    """
+
+    def __init__(self, open_sheet: Callable[[], Any]) -> None:
+        self._rows = self._read(open_sheet)
+
+    def in_row(self, number: int) -> Iterator[tuple[int, UnsavedFormula]]:
+        """Each formula, after its column from 0."""
+        row = next(cells for each, cells in self._rows if each == number)
+        for index, cell in enumerate(row):
+            if cell.data_type == "f":
+                yield index, UnsavedFormula(getattr(cell.value, "text", cell.value))
+
+    @staticmethod
+    def _read(open_sheet: Callable[[], Any]) -> Iterator[tuple[int, Any]]:
+        yield from _rows(open_sheet())
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, Any]]:
     sheet.reset_dimensions()  # Some programs declare a wrong size, which would cut rows off.
+    return enumerate(sheet.iter_rows(), start=1)
+
+
+def _lines(sheet: Any, formulas: _Formulas | None = None) -> Iterator[Line]:
     count = 0
-    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+    for number, row in _rows(sheet):
         count += len(row)
         if count > limits.FILE_VALUES or number > limits.TABLE_ROWS:
             raise InputError(TOO_MANY_CELLS)
-        if row.count(None) < len(row) and any(cells := [_text(value) for value in row]):
+        cells = [_text(cell.value) for cell in row]
+        if formulas is not None and any(map(_lacks_value, row)):
+            for index, formula in formulas.in_row(number):
+                if _lacks_value(row[index]):
+                    cells[index] = formula
+        if any(cells):
             yield Line(number, cells)
+
+
+def _lacks_value(cell: Any) -> bool:
+    """Whether the file has the cell, but no value for it. A formula's saved "" is a value."""
+    return cell.value is None and cell.data_type != "str" and hasattr(cell, "row")
 
 
 def _text(value: Any) -> str:
