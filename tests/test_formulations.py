@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import ccts
+from ccts.methods.caveats import with_caveats
 from ccts.methods.overrides import with_policy
 from ccts.model.builder import CommitmentModel
 from ccts.policies.minorant import Minorant
@@ -85,7 +86,8 @@ def test_the_shortcut_for_large_samples_changes_no_optimum(monkeypatch, seed):
     exact = ccts.solve(case, attrs.evolve(settings, formulation=ccts.StrongFormulation()))
     monkeypatch.setattr(problems, "_LARGE_SAMPLE", 0)
     short = ccts.solve(case, settings)
-    assert (short.status, short.notes) == (exact.status, ())
+    about_the_case = with_caveats(attrs.evolve(short, notes=())).notes
+    assert (short.status, short.notes) == (exact.status, about_the_case)
     if exact.status == "optimal":
         assert short.objective == pytest.approx(exact.objective, rel=2e-4)
         assert short.bound <= exact.objective + 1e-4

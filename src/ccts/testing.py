@@ -27,6 +27,7 @@ from ccts.domain.units import ThermalUnit, WindFarm
 from ccts.errors import InputError
 from ccts.io.structure import structure
 from ccts.io.unstructure import unstructure
+from ccts.methods.caveats import with_caveats
 from ccts.methods.solve import solve
 from ccts.model.formulations import BigMFormulation, FormulationStrategy, StrongFormulation
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
@@ -197,7 +198,8 @@ def _assert_same_optimum(case: Case, formulation: FormulationStrategy) -> None:
     result = solve(case, attrs.evolve(settings, formulation=formulation))
     assert expected is not None
     assert result.objective is not None
-    assert not result.notes, result.notes
+    about_the_case = with_caveats(attrs.evolve(result, notes=())).notes
+    assert result.notes == about_the_case, result.notes
     assert np.isclose(result.objective, expected, rtol=1e-6)
 
 

@@ -145,12 +145,13 @@ def _cost_per_hour(unit: ThermalUnit, mw: Array) -> Array:
         corners_mw, costs = np.array(curve.points, dtype=float).T
         return np.asarray(np.interp(mw, corners_mw, costs))
     exact = curve.no_load + curve.linear * mw + curve.quadratic * mw**2
-    width_mw = (unit.max_mw - unit.min_mw) / curve.segments
-    if not width_mw:
+    if unit.max_mw == unit.min_mw:
         return exact
+    extra_mw = np.clip(curve.extra_breakpoints_mw, unit.min_mw, unit.max_mw)
+    ends_mw = np.union1d(np.linspace(unit.min_mw, unit.max_mw, curve.segments + 1), extra_mw)
+    piece = np.searchsorted(ends_mw, mw).clip(1, len(ends_mw) - 1)
     # The chord from a to b lies quadratic × (mw − a) × (b − mw) above the parabola.
-    into_mw = (mw - unit.min_mw) % width_mw
-    return exact + curve.quadratic * into_mw * (width_mw - into_mw)
+    return np.asarray(exact + curve.quadratic * (mw - ends_mw[piece - 1]) * (ends_mw[piece] - mw))
 
 
 def _start_cost(unit: ThermalUnit, off_hours: float) -> float:

@@ -68,7 +68,12 @@ def _add_matpower(parser: argparse.ArgumentParser) -> None:
         "--segments",
         type=int,
         metavar="N",
-        help="straight pieces of a polynomial cost (default: 100 for one period, else 4)",
+        help="equal straight pieces of a polynomial cost (default: as many as it needs, and where)",
+    )
+    add(
+        "--split-dc-lines",
+        action="store_true",
+        help="make a lossy DC line two one-way links, so that it loses power in reverse too",
     )
     _add_wind_terms(parser, 0.7, normal=True)
     add_table_options(parser, times=False)
@@ -84,6 +89,7 @@ def _matpower(args: argparse.Namespace) -> "Case":
         must_run=args.must_run,
         period_hours=args.period_hours,
         segments=args.segments,
+        split_dc_lines=args.split_dc_lines,
         table_options=table_options(args),
         **tables,
         **_normal_wind_terms(args),

@@ -10,10 +10,12 @@ from ccts import limits
 from ccts.domain.fields import Array, Checked, about, frozen
 from ccts.errors import Problem
 
+_SLIVER = 1e-9
+
 
 @attrs.frozen(kw_only=True)
 class QuadraticCost(Checked):
-    """Running cost in $/h, interpolated between equally spaced outputs."""
+    """Running cost in $/h, interpolated between equally spaced outputs and any extra ones."""
 
     no_load: float = attrs.field(default=0.0, metadata=about("$/h whenever the unit is on"))
     linear: float = attrs.field(default=0.0, metadata=about("$/MWh"))
@@ -24,11 +26,27 @@ class QuadraticCost(Checked):
             "Straight pieces from `min_mw` to `max_mw`", at_least=1, at_most=limits.COST_SEGMENTS
         ),
     )
+    extra_breakpoints_mw: tuple[float, ...] = attrs.field(
+        default=(),
+        converter=frozen,
+        metadata=about("Further outputs at which pieces meet, where the equal ones are too wide"),
+    )
+
+    def problems(self) -> Iterator[Problem]:
+        if (count := len(self.extra_breakpoints_mw)) > limits.COST_SEGMENTS:
+            cause = f"{count:,} are past the limit of {limits.COST_SEGMENTS:,}"
+            yield Problem("extra_breakpoints_mw", cause)
 
     def breakpoints(self, min_mw: float, max_mw: float) -> tuple[Array, Array]:
         """The curve's corners from `min_mw` to `max_mw`, as MW and $/h."""
         pieces = self.segments if self.quadratic else 1
         mw = np.unique(np.linspace(min_mw, max_mw, pieces + 1))
+        if self.quadratic and self.extra_breakpoints_mw:
+            extra = np.array(self.extra_breakpoints_mw, dtype=float)
+            both = np.union1d(mw, extra[(extra > min_mw) & (extra < max_mw)])
+            # A sliver of a piece would have a slope made of rounding errors.
+            apart = np.diff(both, prepend=-np.inf) > _SLIVER * np.abs(both).clip(1)
+            mw = np.append(both[apart][:-1], max_mw)
         return mw, self.no_load + self.linear * mw + self.quadratic * mw**2
 
 

@@ -55,7 +55,13 @@ class DcLink(Checked):
     max_mw: float = attrs.field(metadata=about("Most flow at `from_bus`"))
     loss_mw: float = attrs.field(default=0.0, metadata=about("Fixed loss, taken at `to_bus`"))
     loss_fraction: float = attrs.field(
-        default=0.0, metadata=about("Further loss per MW of signed flow", at_least=0, below=1)
+        default=0.0,
+        metadata=about(
+            "Further loss per MW of signed flow, and so a gain in reverse: for losses both ways, "
+            "use a link each way",
+            at_least=0,
+            below=1,
+        ),
     )
 
     def problems(self) -> Iterator[Problem]:

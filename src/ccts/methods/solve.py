@@ -9,6 +9,7 @@ from ccts.domain.case import Case
 from ccts.execution.contained import Contained, deadline_of
 from ccts.execution.progress import OnProgress
 from ccts.methods.advice import nearest_promises
+from ccts.methods.caveats import with_caveats
 from ccts.methods.certified import Certification, Certifier
 from ccts.methods.evidence import OUT_OF_TIME
 from ccts.methods.saa import solve_saa
@@ -38,7 +39,7 @@ def solve(
         earlier = contained.offered
         result = earlier if earlier and earlier.schedule else result or out_of_time(case, settings)
     notes = (*result.notes, *contained.notes)
-    return attrs.evolve(result, notes=notes, seconds=time.perf_counter() - began)
+    return with_caveats(attrs.evolve(result, notes=notes, seconds=time.perf_counter() - began))
 
 
 def solve_here(case: Case, settings: Settings, control: Control) -> Result:
@@ -50,7 +51,7 @@ def solve_here(case: Case, settings: Settings, control: Control) -> Result:
         if (offer := control.offer) is not None:
             control = attrs.evolve(control, offer=lambda found: offer(found.result))
         result = certify(case, settings, 1 - settings.confidence, None, control).result
-    return attrs.evolve(result, seconds=time.perf_counter() - began)
+    return attrs.evolve(with_caveats(result), seconds=time.perf_counter() - began)
 
 
 def certify(

@@ -13,6 +13,7 @@ from ccts.errors import InputError, Problem
 from ccts.importers.curves import rounded_curve
 from ccts.importers.matpower.case_file import CaseFile, Record
 from ccts.importers.matpower.network import Ceiling
+from ccts.importers.matpower.pieces import Refiner
 from ccts.importers.omissions import Omissions
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
@@ -36,6 +37,8 @@ def cost_rows(file: CaseFile, omissions: Omissions) -> list[Record]:
 class UnitMaker:
     costs: list[Record]
     segments: int
+    refiner: Refiner | None
+    """None to keep to the equal segments."""
     must_run: bool
     ceiling: Ceiling
     omissions: Omissions
@@ -72,16 +75,21 @@ class UnitMaker:
     def _polynomial(
         self, coefficients: Array, least: float, most: float, name: str
     ) -> QuadraticCost | PiecewiseCost:
-        if coefficients[:-3].any():
-            cause = f"costs beyond quadratic became {self.segments} straight pieces"
-            self.omissions.add(cause, name)
-            mw = np.unique(np.linspace(least, most, self.segments + 1))
-            return PiecewiseCost(points=np.column_stack([mw, np.polyval(coefficients, mw)]))
         quadratic, linear, no_load = [0.0, 0.0, 0.0, *coefficients.tolist()][-3:]
-        if not quadratic:
+        if not coefficients[:-2].any():
             return QuadraticCost(no_load=no_load, linear=linear)
+        mw = np.unique(np.linspace(least, most, self.segments + 1))
+        extra_mw = self.refiner.extra_mw(coefficients, mw) if self.refiner else np.zeros(0)
+        if coefficients[:-3].any():
+            self.omissions.add("costs beyond quadratic became straight pieces", name)
+            mw = np.union1d(mw, extra_mw)
+            return PiecewiseCost(points=np.column_stack([mw, np.polyval(coefficients, mw)]))
         return QuadraticCost(
-            no_load=no_load, linear=linear, quadratic=quadratic, segments=self.segments
+            no_load=no_load,
+            linear=linear,
+            quadratic=quadratic,
+            segments=self.segments,
+            extra_breakpoints_mw=extra_mw,
         )
 
 

@@ -20,6 +20,7 @@ from ccts.importers.matpower.case_file import Record, converted, read_case_file
 from ccts.importers.matpower.commitment import Changes, read_commitment
 from ccts.importers.matpower.generators import UnitMaker, cost_rows
 from ccts.importers.matpower.ignored import list_ignored, list_islands
+from ccts.importers.matpower.pieces import Refiner
 from ccts.importers.matpower.profiles import read_load, read_wind
 from ccts.importers.omissions import Omissions
 from ccts.importers.wind_defaults import wind_terms
@@ -40,6 +41,7 @@ def import_matpower(
     wind: PathLike | None = None,
     period_hours: float = 1.0,
     segments: int | None = None,
+    split_dc_lines: bool = False,
     uncertainty: WindDistribution | None = None,
     policy: ChanceConstraintPolicy | None = None,
     shortage_penalty_per_mwh: Series | None = None,
@@ -48,8 +50,9 @@ def import_matpower(
     """Read a MATPOWER .m file. Alone it gives one period: with `must_run`, a DC optimal power flow.
 
     `load_profile`, `units` and `wind` are tables that add a horizon, commitment data and wind
-    farms. Polynomial costs have `segments` straight pieces: by default 100 for one period, and 4
-    for more. docs/importing.md has the tables' columns and the defaults for wind.
+    farms. Polynomial costs get as many straight pieces as they need, or else `segments` equal
+    ones. With `split_dc_lines`, a lossy DC line loses power both ways; in MATPOWER's model it
+    gains power in reverse. docs/importing.md has the tables' columns and the defaults for wind.
     """
     if segments is not None:
         QuadraticCost(segments=segments)  # Refuses a bad count once, not for each unit.
@@ -71,14 +74,18 @@ def import_matpower(
         maker = UnitMaker(
             costs=cost_rows(file, omissions),
             segments=segments or (_ONE_PERIOD_SEGMENTS if periods == 1 else _HORIZON_SEGMENTS),
+            refiner=None if segments else _refiner(buses, periods, parts["gen"], changes, ceiling),
             must_run=must_run,
             ceiling=ceiling,
             omissions=omissions,
         )
+        links = converted(
+            parts["dcline"], lambda row: network.dc_links(row, ceiling, omissions, split_dc_lines)
+        )
         grid = Grid(
             buses=buses,
             lines=converted(parts["branch"], lambda row: network.line(row, omissions)),
-            dc_links=converted(parts["dcline"], lambda r: network.dc_link(r, ceiling, omissions)),
+            dc_links=[link for each in links for link in each],
             thermal_units=converted(parts["gen"], lambda row: _unit(row, maker, changes)),
             wind_farms=farms,
             base_mva=file.base_mva,
@@ -125,6 +132,19 @@ def _most_power_mw(buses: list[Bus], gens: list[Record]) -> float:
     load_mw = sum(float(np.abs(bus.load_mw).max()) for bus in buses)
     limits_mw = (abs(gen.get(column)) for gen in gens for column in ("PMIN", "PMAX"))
     return float(np.ceil(2 * (load_mw + sum(filter(math.isfinite, limits_mw)))))
+
+
+def _refiner(
+    buses: list[Bus],
+    periods: int,
+    gens: list[Record],
+    changes: dict[str, Changes],
+    ceiling: network.Ceiling,
+) -> Refiner:
+    load_mw = sum((np.clip(bus.load_mw, 0, None) for bus in buses), np.zeros(periods))
+    changed = {name: each.fields.get("min_mw") for name, each in changes.items()}
+    least_mw = [gen.get("PMIN") if (mw := changed.get(gen.name)) is None else mw for gen in gens]
+    return Refiner.of(load_mw, np.nan_to_num(least_mw, neginf=-ceiling.mw).tolist())
 
 
 def _unit(gen: Record, maker: UnitMaker, changes: dict[str, Changes]) -> ThermalUnit:

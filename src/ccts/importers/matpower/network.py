@@ -88,9 +88,9 @@ class Ceiling:
         return math.copysign(self.mw, mw)
 
 
-def dc_link(dcline: Record, ceiling: Ceiling, omissions: Omissions) -> DcLink:
+def dc_links(dcline: Record, ceiling: Ceiling, omissions: Omissions, split: bool) -> list[DcLink]:
     omissions.add("DC lines are in use, though MATPOWER ignores them unless told", dcline.name)
-    return DcLink(
+    link = DcLink(
         name=dcline.name,
         from_bus=dcline.bus("F_BUS"),
         to_bus=dcline.bus("T_BUS"),
@@ -99,6 +99,30 @@ def dc_link(dcline: Record, ceiling: Ceiling, omissions: Omissions) -> DcLink:
         loss_mw=dcline["LOSS0"],
         loss_fraction=dcline["LOSS1"],
     )
+    if link.min_mw >= 0 or not link.loss_fraction:
+        return [link]
+    if split:
+        return _one_each_way(link)
+    omissions.add(
+        "as in MATPOWER, these lossy DC lines create energy when they run backwards; give "
+        "--split-dc-lines for losses both ways",
+        link.name,
+    )
+    return [link]
+
+
+def _one_each_way(link: DcLink) -> list[DcLink]:
+    """The limits stay at the line's from bus, where the reverse link delivers."""
+    delivered = 1 - link.loss_fraction
+    reverse = DcLink(
+        name=f"{link.name} reverse",
+        from_bus=link.to_bus,
+        to_bus=link.from_bus,
+        min_mw=max(0.0, -link.max_mw) / delivered,
+        max_mw=-link.min_mw / delivered,
+        loss_fraction=link.loss_fraction,
+    )
+    return [attrs.evolve(link, min_mw=0.0, max_mw=max(0.0, link.max_mw)), reverse]
 
 
 def islands(buses: Collection[str], lines: Collection[Line]) -> Iterator[set[str]]:
