@@ -182,10 +182,9 @@ def test_a_missing_extra_says_what_to_install(monkeypatch):
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
 def test_freeing_a_model_during_a_symbol_lookup_does_not_hang(solver):
     script = f"""
-import mip.{solver}
 from ccts.model.backend import open_model
 model = open_model("{solver}")
-with mip.{solver}.ffi._lock:
+with type(model.solver).__init__.__globals__["ffi"]._lock:
     model.solver = None
 """
     assert subprocess.run([sys.executable, "-c", script], timeout=60, check=False).returncode == 0

@@ -1,13 +1,10 @@
 """A Python-MIP model that is built and read in whole arrays.
 
-With backend.py, this is the only code that talks to a solver, and it owns Python-MIP's traps.
+Only this class and its subclass for each solver talk to one, and they own Python-MIP's traps.
 """
 
 import contextlib
-import ctypes
 import math
-import os
-import threading
 import time
 import weakref
 from collections.abc import Iterator
@@ -132,12 +129,11 @@ class Program:
     def relax(self, seconds: float) -> Answer:
         """Solve the linear relaxation, from the last basis."""
         began = time.perf_counter()
-        with silenced():
-            stop = _stop(self._run_linear(min(seconds, _NO_LIMIT_SECONDS)))
+        stop = _stop(self._run_linear(min(seconds, _NO_LIMIT_SECONDS)))
         _expect_time_spent(stop, began, seconds)
         if stop != "optimal":  # HiGHS would still show the previous solve's values.
             return Answer(stop)
-        objective = float(self._model.objective_value)  # HiGHS's own bound is 0 for an LP.
+        objective = self._objective()  # HiGHS's own bound is 0 for an LP.
         return Answer(stop, self._values(), objective, objective, self._duals())
 
     def branch(
@@ -149,19 +145,15 @@ class Program:
         began = time.perf_counter()
         self._model.max_mip_gap = gap
         self._model.max_nodes = nodes or mip.INT_MAX
-        with silenced():
-            status = self._run_integer(
-                min(seconds, _NO_LIMIT_SECONDS), None if self._careful else start, target
-            )
+        status = self._run_integer(
+            min(seconds, _NO_LIMIT_SECONDS), None if self._careful else start, target
+        )
         if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
             if nodes is None:
                 _expect_time_spent(_stop(status), began, seconds)
             return Answer(_stop(status))  # Without a solution, both solvers' bounds are noise.
-        objective = float(self._model.objective_value)
-        bound = min(objective, float(self._model.objective_bound))
-        if self._model.solver_name == "cbc" and bound == objective:
-            bound -= gap * abs(objective)  # Having stopped on the gap, CBC may claim there is none.
-        return Answer(_stop(status), self._values(), objective, bound)
+        objective = self._objective()
+        return Answer(_stop(status), self._values(), objective, min(objective, self._bound()))
 
     def _names(self, name: str, kept: NDArray[np.bool_]) -> list[str] | None:
         if not self._named:
@@ -190,10 +182,15 @@ class Program:
     def _run_integer(
         self, seconds: float, start: Array | None, target: float
     ) -> mip.OptimizationStatus:
-        # No start is passed: CBC matches starts by name and is reported to crash on them.
         if self._careful:
             self._model.preprocess = 0
         return self._model.optimize(max_seconds=seconds)
+
+    def _objective(self) -> float:
+        return float(self._model.objective_value)
+
+    def _bound(self) -> float:
+        return float(self._model.objective_bound)
 
     def _values(self) -> Array:
         return np.array([variable.x for variable in self._model.vars], dtype=float)
@@ -218,20 +215,3 @@ def _expect_time_spent(stop: Stop, began: float, seconds: float) -> None:
     """Python-MIP shows HiGHS's "unknown", which is numerical trouble, as a limit reached."""
     if stop == "limit" and time.perf_counter() - began < seconds / 4 - 1:
         raise SolverError("the solver gave up")
-
-
-_one_at_a_time = threading.RLock()
-
-
-@contextlib.contextmanager
-def silenced() -> Iterator[None]:
-    """Keep native code off standard output: CBC prints whatever `verbose` says."""
-    with _one_at_a_time, open(os.devnull, "wb") as null:  # noqa: PTH123
-        kept = os.dup(1)
-        os.dup2(null.fileno(), 1)
-        try:
-            yield
-        finally:
-            ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
-            os.dup2(kept, 1)
-            os.close(kept)

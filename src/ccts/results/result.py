@@ -10,6 +10,7 @@ from ccts._version import __version__
 from ccts.domain.case import Case
 from ccts.domain.fields import SAME_ARRAY, Array, about
 from ccts.domain.schedule import Costs, Schedule, Status
+from ccts.model.highs_library import highs_library
 from ccts.results.settings import Settings
 
 
@@ -22,7 +23,9 @@ def versions() -> dict[str, str]:
 def _library_versions() -> dict[str, str]:
     names = ("numpy", "scipy", "mip", "cbcbox", "highsbox")
     found = (d for name in names for d in importlib.metadata.distributions(name=name))
-    return {distribution.name: distribution.version for distribution in found}
+    installed = {distribution.name: distribution.version for distribution in found}
+    highs = highs_library()
+    return installed if highs is None else {**installed, "highs": highs.version}
 
 
 @attrs.frozen(kw_only=True)

@@ -1,0 +1,195 @@
+"""HiGHS: loaded from the library that ccts chooses, and fed whole arrays."""
+
+import contextlib
+import functools
+import importlib.util
+import math
+import os
+import sys
+import threading
+from collections.abc import Iterator, MutableMapping
+from types import ModuleType
+from typing import Any
+
+import mip
+import numpy as np
+from scipy import sparse
+
+from ccts.domain.fields import Array
+from ccts.errors import SolverError
+from ccts.model.highs_library import VARIABLE, highs_library
+from ccts.model.program import Program, Sense
+from ccts.model.terms import Index
+
+_BASIC, _DEVEX, _AUTOMATIC = 1, 1, -1  # HiGHS's codes.
+_loading = threading.Lock()
+
+
+def highs_model() -> mip.Model:
+    # `Model` fails if it is handed a solver, so it is led to import ours.
+    with _loading:
+        interface = _interface()
+        with _set(sys.modules, "mip.highs", interface), _set(vars(mip), "highs", interface):
+            return mip.Model(solver_name="highs")
+
+
+@contextlib.contextmanager
+def _set(mapping: MutableMapping[str, Any], key: str, value: Any) -> Iterator[None]:
+    before = {key: mapping[key]} if key in mapping else {}
+    mapping[key] = value
+    try:
+        yield
+    finally:
+        if before:
+            mapping.update(before)
+        else:
+            del mapping[key]
+
+
+@functools.cache
+def _interface() -> ModuleType:
+    """A copy of `mip.highs` for ccts alone.
+
+    That module binds to one library as it is imported, and prefers any highspy. With a copy,
+    it does not matter who imports it first, and the user's own models keep their library.
+    """
+    if (library := highs_library()) is None:
+        raise FileNotFoundError("no HiGHS library could be loaded")
+    spec = importlib.util.find_spec("mip.highs")
+    assert spec is not None
+    assert spec.loader is not None
+    module = importlib.util.module_from_spec(spec)
+    with _set(os.environ, VARIABLE, library.path):
+        spec.loader.exec_module(module)
+    # cffi looks a function up under a lock. If the garbage collector frees a model meanwhile,
+    # and the destructor has yet to be looked up itself, the process hangs.
+    _ = module.highslib.Highs_destroy
+    return module
+
+
+class HighsProgram(Program):
+    """Passes arrays to the HiGHS instance inside the Python-MIP model, not one value at a time.
+
+    That builds large models many times faster, and keeps the basis between linear solves.
+    """
+
+    def __init__(self, model: mip.Model, *, careful: bool) -> None:
+        self._ffi = _interface().ffi
+        self._solver = model.solver
+        super().__init__(model, careful=careful)
+        self._has_basis = False
+        self._saved_basis: tuple[Any, ...] | None = None
+
+    @contextlib.contextmanager
+    def lent(self) -> Iterator[mip.Model]:
+        self._model.vars.update_vars(self._model.solver.num_cols())
+        self._model.constrs.update_constrs(self._model.solver.num_rows())
+        with super().lent() as model:
+            yield model
+        self._solver._flush()
+
+    def bounds(self, columns: Index) -> tuple[Array, Array]:
+        count = len(self.integer)
+        cost, lower, upper = np.empty(count), np.empty(count), np.empty(count)
+        size, null = np.zeros(1, dtype=np.int32), self._ffi.NULL
+        self._call("getColsByRange", 0, count - 1, size, cost, lower, upper, size, null, null, null)
+        return lower[columns], upper[columns]
+
+    def set_bounds(self, columns: Index, lower: Array, upper: Array) -> None:
+        if len(columns):
+            self._call("changeColsBoundsBySet", len(columns), columns, lower, upper)
+        # HiGHS presolves only without a basis, and a large model is quicker presolved than warm.
+        if self.is_large and self._has_basis:
+            self._call("clearSolver")
+            self._has_basis = False
+
+    def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
+        lower, upper, cost = flat
+        null = self._ffi.NULL
+        self._call("addCols", len(cost), cost, lower, upper, 0, null, null, null)
+        self._solver._col_committed += len(cost)
+
+    def _load_rows(
+        self, names: list[str] | None, matrix: sparse.csr_array, sense: Sense, sides: Array
+    ) -> None:
+        lower = np.full(len(sides), -math.inf) if sense == "<" else sides
+        upper = np.full(len(sides), math.inf) if sense == ">" else sides
+        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        self._call("addRows", len(sides), lower, upper, *entries)
+        self._solver._row_committed += len(sides)
+
+    def _run_linear(self, seconds: float) -> mip.OptimizationStatus:
+        self._set_integrality(np.zeros_like(self.integer))
+        if self._saved_basis is not None:
+            columns, rows = self._saved_basis
+            columns = np.pad(columns, (0, len(self.integer) - len(columns)))
+            rows = np.pad(rows, (0, self.row_count - len(rows)), constant_values=_BASIC)
+            self._call("setBasis", columns, rows)
+        warm = self._has_basis or self._saved_basis is not None
+        status = self._run(
+            seconds,
+            presolve=self.is_large,
+            # Steepest-edge weights take longer to set up than a warm start takes to finish.
+            simplex_dual_edge_weight_strategy=_DEVEX if warm else _AUTOMATIC,
+        )
+        self._saved_basis, self._has_basis = None, status == mip.OptimizationStatus.OPTIMAL
+        if warm and status.name in ("FEASIBLE", "NO_SOLUTION_FOUND"):  # Lost, from a poor basis.
+            self._call("clearSolver")
+            return self._run_linear(seconds)
+        return status
+
+    def _run_integer(
+        self, seconds: float, start: Array | None, target: float
+    ) -> mip.OptimizationStatus:
+        if self._has_basis and not self.is_large:  # Branching would discard it.
+            sizes = len(self.integer), self.row_count
+            self._saved_basis = tuple(np.zeros(size, dtype=np.int32) for size in sizes)
+            self._call("getBasis", *self._saved_basis)
+        self._has_basis = False
+        self._set_integrality(self.integer)
+        self._call("clearSolver")  # Or HiGHS would try to repair the last relaxation.
+        if start is not None:
+            self._call("setSolution", start, *[self._ffi.NULL] * 3)
+        return self._run(
+            seconds,
+            presolve=True,
+            simplex_dual_edge_weight_strategy=_AUTOMATIC,
+            objective_target=float(target),
+            # The search has done its own rounding, and with few integers branching is quicker.
+            mip_heuristic_run_feasibility_jump=self._careful,
+            mip_heuristic_run_root_reduced_cost=self._careful,
+            mip_heuristic_run_rens=self.has_many_integers,
+            mip_heuristic_run_rins=self.has_many_integers,
+        )
+
+    def _run(self, seconds: float, *, presolve: bool, **options: float) -> mip.OptimizationStatus:
+        self._call("zeroAllClocks")  # Or a linear solve counts its limit from the first one.
+        presolve = presolve and not self._careful
+        self._solver._set_string_option_value("presolve", "choose" if presolve else "off")
+        for name, value in options.items():
+            kind = {bool: "bool", int: "int", float: "double"}[type(value)]
+            with contextlib.suppress(mip.InterfacingError):  # An older HiGHS lacks the option.
+                getattr(self._solver, f"_set_{kind}_option_value")(name, value)
+        try:
+            return self._model.optimize(max_seconds=seconds)
+        except mip.InterfacingError as error:
+            raise SolverError(f"HiGHS failed: {error}") from error
+
+    def _set_integrality(self, integer: Any) -> None:
+        self._call("changeColsIntegralityByRange", 0, len(integer) - 1, integer)
+        self._solver._num_int_vars = int(integer.sum())
+
+    def _values(self) -> Array:
+        return np.array(self._solver._x)
+
+    def _duals(self) -> Array:
+        return np.array(self._solver._pi)
+
+    def _call(self, function: str, *arguments: Any) -> None:
+        passed = [self._buffer(a) if isinstance(a, np.ndarray) else a for a in arguments]
+        if getattr(self._solver._lib, f"Highs_{function}")(self._solver._model, *passed) < 0:
+            raise SolverError(f"HiGHS refused the model's data in {function}")
+
+    def _buffer(self, array: Any) -> Any:
+        kind, dtype = ("double[]", np.float64) if array.dtype.kind == "f" else ("int[]", np.int32)
+        return self._ffi.from_buffer(kind, np.ascontiguousarray(array, dtype=dtype))
