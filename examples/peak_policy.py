@@ -1,4 +1,4 @@
-"""A policy of one's own: in the peak hours, use each farm's wind separately."""
+"""A policy of one's own: in the peak hours, commit each farm's wind separately."""
 
 import attrs
 

@@ -52,7 +52,7 @@ class _Contract(abc.ABC, Generic[T]):
         """The instance under test."""
 
     def case(self) -> Case:
-        """A day on one bus with two farms, in which any share of the wind can be used."""
+        """A day on one bus with two farms, in which any share of the wind can be taken."""
         hours = np.arange(24)
         unit = ThermalUnit(name="G", bus="A", min_mw=0, max_mw=500, cost=QuadraticCost(linear=20))
         farms = [

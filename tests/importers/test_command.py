@@ -28,7 +28,9 @@ def test_the_tutorials_files_give_a_certified_schedule_with_a_binding_line(impor
     result = ccts.solve(imported(*STUDY))
     said = capsys.readouterr().err
     assert "24 periods, 5 buses, 6 lines, 3 thermal units, 1 wind farm." in said
-    assert "joint, to use 70% of the wind at a risk of 10%" in said
+    assert (
+        "joint, to commit at least 70% of the wind in all periods at once, at a risk of 10%" in said
+    )
     assert (result.status, result.risk.certified) == ("optimal", True)
     assert max(result.schedule.lines["L3"].flow_mw) == pytest.approx(150)
 

@@ -6,7 +6,7 @@ import ccts
 
 @attrs.frozen(kw_only=True)
 class NightPolicy(ccts.ChanceConstraintPolicy):
-    """Use the wind in each of the first periods."""
+    """Commit the wind in each of the first periods."""
 
     until_period: int = 6
 

@@ -39,7 +39,7 @@ def test_a_solve_shows_its_figures():
     for expected in (
         "Cost $123,456",
         "Status optimal schedule checked",
-        "Proven bound $123,400 on the problem solved; gap 0.045%",
+        "Search gap 0.045%",
         "Utilization 93.4%",
         "Start-up $3,000 2.4%",
         "G2 ········",
@@ -134,7 +134,7 @@ def test_control_characters_never_reach_the_terminal():
 def test_works_without_the_plug_in():
     data = to_data(made_up.result())
     data["case"]["policy"]["type"] = "peak-hours"
-    assert "Promised (peak-hours policy): use at least 85%" in words(from_data(data))
+    assert "Promised (peak-hours policy): commit at least 85%" in words(from_data(data))
 
 
 def test_refuses_what_is_not_a_result():

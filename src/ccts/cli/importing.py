@@ -166,7 +166,7 @@ def _add_wind_terms(parser: argparse.ArgumentParser, utilization: float, *, norm
         "--utilization",
         type=float,
         metavar="SHARE",
-        help=f"of the wind to use (default: {utilization})",
+        help=f"of the wind to commit (default: {utilization})",
     )
     add("--risk", type=float, metavar="SHARE", help="that it may fail with (default: 0.1)")
     add("--shortage-penalty", type=float, metavar="PRICE", help="$/MWh (default: 100)")
@@ -204,6 +204,6 @@ def _contents(case: "Case") -> str:
     if (policy := case.policy) is None:
         return text
     return (
-        f"{text}\nPolicy: {plugins.name_of(policy)}, to use {stated(policy.utilization)} of the "
-        f"wind at a risk of {stated(policy.risk)}."
+        f"{text}\nPolicy: {plugins.name_of(policy)}, to {policy.describe_promise()}, "
+        f"at a risk of {stated(policy.risk)}."
     )

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("points", "lists with commas; every combination is solved")
     add = functools.partial(group.add_argument, default=())
     add("--risk", type=_list_of(float), metavar="SHARES", help="such as 0.05,0.1,0.2")
-    add("--utilization", type=_list_of(float), metavar="SHARES", help="of the wind to use")
+    add("--utilization", type=_list_of(float), metavar="SHARES", help="of the wind to commit")
     add("--policy", type=_list_of(str.strip), metavar="NAMES", help="such as hourly,joint")
     add("--scenarios", type=_list_of(int), dest="sizes", metavar="SIZES", help="of the sample")
     options.add_solver_options(parser)

@@ -30,7 +30,7 @@ class Reserve(Checked):
 
 @attrs.frozen(kw_only=True)
 class Case(Checked):
-    """A grid over a horizon, with its wind and the promise made about using it."""
+    """A grid over a horizon, with its wind and the promise made about committing it."""
 
     name: str = attrs.field(default="", metadata=about("Title in reports"))
     description: str = attrs.field(default="", metadata=about("Sources and assumptions"))

@@ -46,14 +46,14 @@ class Row:
 
 @attrs.frozen(kw_only=True)
 class ChanceConstraintPolicy(Strategy, abc.ABC):
-    """The promise to use the wind: constraint (17) of Wang, Guan and Wang.
+    """The promise to commit the wind: constraint (17) of Wang, Guan and Wang.
 
     A subclass implements `groups`. It may be an attrs class, a dataclass or a plain class: its
     attributes reach workers, files and resume keys either way.
     """
 
     utilization: float = attrs.field(
-        metadata=about("Share of the wind to use (β)", at_least=0, at_most=1)
+        metadata=about("Share of the wind to commit (β)", at_least=0, at_most=1)
     )
     risk: float = attrs.field(
         metadata=about("Probability with which each group may fail (ε)", at_least=0, at_most=1)
@@ -76,3 +76,11 @@ class ChanceConstraintPolicy(Strategy, abc.ABC):
         """
         flat = self.utilization * weights.reshape(len(weights), -1)
         return wind_mw.reshape(len(wind_mw), -1) @ flat.T
+
+    def describe_promise(self, verb: str = "commit") -> str:
+        """What the rows ask, as words that follow "promised to" and leave out the risk.
+
+        `verb` says which wind the rows count. Results store the answer, for reports to quote.
+        The default names no share, as a subclass's rows may ask for anything.
+        """
+        return f"{verb} the wind that the policy's rows require"

@@ -23,7 +23,7 @@ class Journal:
     """Finished tasks by key. With no path it keeps nothing."""
 
     def __init__(self, path: PathLike | None, run: dict[str, Any]) -> None:
-        self._run = {key: _short(key_data(value)) for key, value in run.items()}
+        self._run = {key: recorded(value) for key, value in run.items()}
         self._saved: dict[str, Any] = {}
         self._temporary = path is not None and Path(path).is_dir()
         self.path = None if path is None else Path(path)
@@ -103,5 +103,7 @@ def _digest(data: Any) -> str:
     return hashlib.sha256(_line(canonical(data))).hexdigest()
 
 
-def _short(data: Any) -> Any:
+def recorded(value: Any) -> Any:
+    """A part of a run, as the first line of a resume file holds it."""
+    data = key_data(value)
     return data if len(_line(data)) <= _LONG else _digest(data)

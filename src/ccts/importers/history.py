@@ -1,7 +1,5 @@
 """Wind history from a table of timestamps, forecasts and actuals."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +12,7 @@ from ccts.importers.omissions import Omissions
 from ccts.io.files import PathLike
 from ccts.io.scenarios import within_capacity
 from ccts.io.tables import TableOptions
-from ccts.uncertainty.history import LEAST_DAYS, HistoryDistribution
+from ccts.uncertainty.history import LEAST_DAYS, HistoryDistribution, days_spanned
 
 _DAY_SECONDS = 86_400
 _LEAST_COVER = 0.5
@@ -66,7 +64,7 @@ def load_history(
 
 def _stride_days(case: Case) -> int:
     """Horizons longer than a day must not overlap, or a held-out one would be in the fit."""
-    return max(1, math.ceil(case.periods * case.period_hours / 24 - 1e-6))
+    return days_spanned(case.periods, case.period_hours)
 
 
 def _first_days(readings: list[Readings], case: Case, source: str) -> NDArray[np.datetime64]:

@@ -51,7 +51,7 @@ def import_rts_gmlc(
 ) -> Case:
     """The 24 hours of one date, with the wind history of all other dates, never its own.
 
-    By default the policy is joint, to use 50% of the wind at a risk of 10%, and the penalty is
+    By default the policy is joint, to commit 50% of the wind at a risk of 10%, and the penalty is
     $100/MWh. What ccts cannot represent is listed in `DataWarning`s.
     """
     system = RtsGmlc(folder)

@@ -1,6 +1,8 @@
 """The files of an RTS-GMLC folder: source tables, and the series that they point to."""
 
 import datetime
+import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +47,12 @@ class Folder:
             cause = f"has no {parameter} of {name} on {date}: it covers {min(days)} to {max(days)}"
             raise InputError(cause, str(self.root))
         return days[date]
+
+    def digest(self, dates: Iterable[datetime.date]) -> str:
+        """Of every day-ahead series read so far, on these dates, which each must cover."""
+        read = sorted(pointer[1:] for pointer in self._series if pointer[0] == "DAY_AHEAD")
+        values = np.array([self.on(date, *series) for date in dates for series in read], "<f8")
+        return hashlib.sha256(values.tobytes()).hexdigest()
 
     def series(self, simulation: str, name: str, parameter: str) -> dict[datetime.date, Array]:
         """Hourly means by date. They are in MW already, whatever `Scaling Factor` says."""

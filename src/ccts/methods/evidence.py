@@ -55,6 +55,16 @@ class Promise:
             counts += np.count_nonzero(self.rows.broken(committed_mw, wind), axis=0)
         return counts
 
+    def worst_counts(
+        self, committed_mw: Array, draws: int, rng: np.random.Generator
+    ) -> tuple[int, int]:
+        """The most draws that break any one group: on wind committed, and on wind used."""
+        counts = np.zeros((2, len(self.rows.groups)), dtype=int)
+        for wind in batches(self.case, draws, rng):
+            broken = self.rows.broken_committed_and_used(committed_mw, wind)
+            counts += np.count_nonzero(broken, axis=1)
+        return int(counts[0].max()), int(counts[1].max())
+
     def judge(
         self,
         committed_mw: Array,
@@ -63,9 +73,13 @@ class Promise:
         confidence: float,
         error: float,
     ) -> Risk:
-        """`error`, at most 1 − `confidence`, is split evenly between the groups."""
-        worst = int(self.broken(committed_mw, draws, rng).max())
-        limit = binomial.upper_limit(worst, draws, error / len(self.rows.groups))
+        """`error`, at most 1 − `confidence`, is split evenly between the groups.
+
+        The limit on wind used is a claim of its own, with the same error: it certifies nothing.
+        """
+        worst, worst_used = self.worst_counts(committed_mw, draws, rng)
+        groups = len(self.rows.groups)
+        limit = binomial.upper_limit(worst, draws, error / groups)
         return Risk(
             estimate=worst / draws,
             upper_limit=limit,
@@ -74,6 +88,9 @@ class Promise:
             draws=draws,
             basis=self.calibration.basis,
             supported=self.calibration.supported,
+            groups=groups,
+            used_estimate=worst_used / draws,
+            used_upper_limit=binomial.upper_limit(worst_used, draws, error / groups),
         )
 
 

@@ -10,24 +10,43 @@ from ccts.domain.policy import ChanceConstraintPolicy, Row
 
 @attrs.frozen(kw_only=True)
 class HorizonPolicy(ChanceConstraintPolicy):
-    """Use the share of the whole horizon's wind: Policy 1, (20)."""
+    """Commit the share of the whole horizon's wind: Policy 1, (20)."""
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
         yield [Row.total(case)]
 
+    def describe_promise(self, verb: str = "commit") -> str:
+        return _described(self, HorizonPolicy, verb, "over the horizon")
+
 
 @attrs.frozen(kw_only=True)
 class HourlyPolicy(ChanceConstraintPolicy):
-    """Use the share in each period, each with its own risk: Policy 2, (21)."""
+    """Commit the share in each period, each with its own risk: Policy 2, (21)."""
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
         for t in range(1, case.periods + 1):
             yield [Row.total(case, period=t)]
 
+    def describe_promise(self, verb: str = "commit") -> str:
+        return _described(self, HourlyPolicy, verb, "in each period, taken singly")
+
 
 @attrs.frozen(kw_only=True)
 class JointPolicy(ChanceConstraintPolicy):
-    """Use the share in all periods at once: Policy 3, (22)."""
+    """Commit the share in all periods at once: Policy 3, (22)."""
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
         yield (Row.total(case, period=t) for t in range(1, case.periods + 1))
+
+    def describe_promise(self, verb: str = "commit") -> str:
+        return _described(self, JointPolicy, verb, "in all periods at once")
+
+
+def _described(
+    policy: ChanceConstraintPolicy, published: type[ChanceConstraintPolicy], verb: str, scope: str
+) -> str:
+    """A subclass that changes the rows does not inherit the published promise."""
+    own = type(policy)
+    if own.groups is not published.groups or own.required is not published.required:
+        return ChanceConstraintPolicy.describe_promise(policy, verb)
+    return f"{verb} at least {policy.utilization * 100:.10g}% of the wind {scope}"

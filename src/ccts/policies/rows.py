@@ -65,7 +65,21 @@ class PolicyRows:
 
     def broken(self, committed_mw: Array, wind_mw: Array) -> NDArray[np.bool_]:
         """Whether each scenario breaks each group: (scenarios, groups)."""
-        short = self.required(wind_mw) > self.totals(committed_mw) + TOLERANCE_MW
+        return self._short(self.required(wind_mw), self.totals(committed_mw))
+
+    def broken_committed_and_used(self, committed_mw: Array, wind_mw: Array) -> NDArray[np.bool_]:
+        """`broken`, and the same if the rows counted the wind used: (2, scenarios, groups).
+
+        Wind used is min(committed, available) at each farm and period. So wind that is committed
+        in one place and never comes does not make up for wind that is curtailed in another.
+        """
+        required = self.required(wind_mw)
+        used_mw = np.minimum(wind_mw, committed_mw).reshape(len(wind_mw), -1)
+        totals = self.totals(committed_mw), used_mw @ self.weights.reshape(len(self.names), -1).T
+        return np.stack([self._short(required, each) for each in totals])
+
+    def _short(self, required: Array, totals: Array) -> NDArray[np.bool_]:
+        short = required > totals + TOLERANCE_MW
         return np.stack([short[:, group].any(axis=1) for group in self.groups], axis=1)
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccts.domain.schedule import Costs
+from ccts.reports.backtest import risk_interval
 from ccts.reports.blocks import Outcome, check_outcome
 from ccts.reports.promise import standing
 from ccts.reports.series import ScheduleSeries, wind_quantiles
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result, Risk, Validation
-from ccts.results.sweep import Sweep
+from ccts.results.sweep import Sweep, SweepPoint
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -54,6 +55,15 @@ def _sentences(rows: Sequence[object], *keys: str) -> Columns:
     return {key: np.array([" ".join(getattr(row, key)) for row in rows], str) for key in keys}
 
 
+def _texts(rows: Sequence[object], key: str) -> Columns:
+    return {key: np.array([getattr(row, key) or "" for row in rows], str)}
+
+
+def _use_and_promise(rows: Sequence[Result | SweepPoint]) -> Columns:
+    found = _columns([row.risk for row in rows], float, "used_estimate", "used_upper_limit")
+    return {f"risk_{key}": column for key, column in found.items()} | _texts(rows, "promised_to")
+
+
 def _risks(risks: Sequence[Risk | None], promised: Sequence[float]) -> Columns:
     found = _columns(risks, float, "estimate", "upper_limit", "confidence", "draws")
     kept = [standing(r, p) if r else "" for r, p in zip(risks, promised, strict=True)]
@@ -71,6 +81,7 @@ def _of_result(result: Result) -> dict[str, Columns]:
             | _columns(result.by_round, float, "lower_bound", "upper_bound")
             | _columns(result.by_round, int, "passed")
         )
+    tables["summary"] |= _use_and_promise([result])
     return tables if result.schedule is None else tables | _of_schedule(result)
 
 
@@ -118,25 +129,39 @@ def _points(sweep: Sweep) -> Columns:
         | _risks([point.risk for point in points], [point.promised_risk for point in points])
         | _columns(points, float, "seconds")
         | _sentences(points, "explanation", "notes")
+        | _use_and_promise(points)
     )
 
 
 def _of_backtest(backtest: Backtest) -> dict[str, Columns]:
-    scores = ("utilization", "shortage_mwh", "cost")
-    intervals = [row.broken_interval or (None, None) for row in backtest.summary]
-    low, high = np.array(intervals, float).reshape(-1, 2).T
+    scores, methods = ("utilization", "shortage_mwh", "cost"), backtest.summary
     summary = (
-        _columns(backtest.summary, str, "method")
-        | _columns(backtest.summary, int, "days", "days_without_schedule")
-        | _columns(backtest.summary, float, "broken_share")
-        | {"broken_lower_limit": low, "broken_upper_limit": high}
-        | _columns(backtest.summary, float, *scores)
+        _columns(methods, str, "method")
+        | _columns(methods, int, "days", "days_without_schedule")
+        | _columns(methods, float, "broken_share")
+        | _limits("broken", [risk_interval(backtest, row) for row in methods])
+        | _columns(methods, float, *scores, "groups", "worst_group", "used_broken_share")
+        | _limits("used_broken", [row.used_broken_interval for row in methods])
     )
     days = (
         _columns(backtest.days, "datetime64[D]", "date")
         | _columns(backtest.days, str, "method", "status")
         | _columns(backtest.days, float, "broken", *scores)
-        | {"basis": np.array([day.basis or "" for day in backtest.days], str)}
+        | _texts(backtest.days, "basis")
         | _sentences(backtest.days, "notes")
+        | _columns(backtest.days, float, "groups")
+        | _numbers(backtest.days, "broken_groups")
+        | _columns(backtest.days, float, "used_broken")
+        | _numbers(backtest.days, "used_broken_groups")
     )
     return {"summary": summary, "days": days}
+
+
+def _limits(prefix: str, intervals: Sequence[tuple[float, float] | None]) -> Columns:
+    low, high = np.array([ends or (None, None) for ends in intervals], float).reshape(-1, 2).T
+    return {f"{prefix}_lower_limit": low, f"{prefix}_upper_limit": high}
+
+
+def _numbers(rows: Sequence[object], key: str) -> Columns:
+    """Lists of numbers as text, with spaces between them."""
+    return {key: np.array([" ".join(map(str, getattr(row, key) or ())) for row in rows], str)}

@@ -29,7 +29,7 @@ def frontier(sweep: Sweep) -> Frontier:
     curves: dict[str, list[tuple[float, float, SweepPoint]]] = {}
     for point, cost in solved:
         name = point.policy
-        name += f", use {stated(point.promised_utilization)}" if name_utilization else ""
+        name += f", β = {stated(point.promised_utilization)}" if name_utilization else ""
         name += f", N = {point.scenarios}" if name_sample else ""
         risk = point.risk.estimate if measured and point.risk else point.promised_risk
         curves.setdefault(name, []).append((risk, cost, point))

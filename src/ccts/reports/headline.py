@@ -4,16 +4,19 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ccts.domain.case import Case
-from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
-from ccts.reports.promise import backtest_standing, promise, standing, verdict
+from ccts.reports.backtest import backtest_verdict, is_averaged
+from ccts.reports.blocks import Fact, Headline, Outcome, Verdict
+from ccts.reports.promise import ONLY_WIND_USED, promise, standing, verdict
 from ccts.reports.text import counted, duration, money, percent, stated
 from ccts.results.backtest import Backtest, BacktestSummary
 from ccts.results.result import Result, Validation
 from ccts.results.sweep import Sweep, SweepPoint
 
+_MOST_PROMISES = 6
+_AT_LEVELS = "only for the wind levels fitted to the policy"
 _STATUSES = {
-    "optimal": "proven within the gap asked for",
-    "feasible": "not proven within the gap asked for",
+    "optimal": "within the gap asked for",
+    "feasible": "not shown to be within the gap asked for",
     "infeasible": "the problem solved has no schedule",
     "no-solution": "no schedule was found",
 }
@@ -53,25 +56,42 @@ def _result_facts(result: Result) -> Iterator[Fact]:
         over = "mean over the sample" if saa else "expected over the distribution"
         yield Fact("Cost", money(result.objective), over if result.case.grid.wind_farms else "")
     if result.risk is not None and result.case.policy is not None:
-        promised = f"on fresh draws; promised at most {stated(result.case.policy.risk)}"
-        yield Fact("Risk", percent(result.risk.estimate, 2), promised)
+        promised = f"promised at most {stated(result.case.policy.risk)}"
+        yield Fact("Risk", percent(result.risk.estimate, 2), f"on wind committed; {promised}")
+        if (used := result.risk.used_estimate) is not None:
+            yield Fact("Risk on wind used", percent(used, 2), "on the same draws; not promised")
     if result.utilization is not None:
         over = "the sample" if saa else "fresh draws"
-        yield Fact("Utilization", percent(result.utilization), f"of the wind, over {over}")
+        yield Fact("Utilization", percent(result.utilization), f"of the wind is used, over {over}")
     yield from _proof_facts(result)
     if isinstance(result, Validation):
         yield from _bound_facts(result)
 
 
 def _proof_facts(result: Result) -> Iterator[Fact]:
+    """The search knows only its own problem, whose optimum may be above the true one."""
     checked = "" if result.schedule is None else "schedule checked; "
-    yield Fact("Status", result.status, checked + _STATUSES[result.status])
-    if result.bound is not None:
-        detail = "on the problem solved"
-        if result.objective:
-            gap = max(result.objective - result.bound, 0) / abs(result.objective)
-            detail += f"; gap {gap:.3%}"
+    scope = _search_scope(result)
+    within = f", {scope}" if scope and result.schedule is not None else ""
+    yield Fact("Status", result.status, checked + _STATUSES[result.status] + within)
+    if result.bound is None or isinstance(result, Validation):
+        return
+    gap = ""
+    if result.objective:
+        gap = f"{max(result.objective - result.bound, 0) / abs(result.objective):.3%}"
+    if scope != _AT_LEVELS:
+        detail = (scope or "on the problem solved") + (gap and f"; gap {gap}")
         yield Fact("Proven bound", money(result.bound), detail)
+    elif gap:
+        yield Fact("Search gap", gap, "at those levels; others may cost less: see ccts validate")
+
+
+def _search_scope(result: Result) -> str:
+    if not result.case.grid.wind_farms:
+        return ""
+    if result.settings.method == "saa":
+        return "for this sample only"
+    return "" if result.case.policy is None else _AT_LEVELS
 
 
 def _bound_facts(validation: Validation) -> Iterator[Fact]:
@@ -108,8 +128,15 @@ def point_name(point: SweepPoint) -> str:
     sample = "" if point.scenarios is None else f", N = {point.scenarios:,}"
     return (
         f"{point.policy}, risk {stated(point.promised_risk)}, "
-        f"utilization {stated(point.promised_utilization)}{sample}"
+        f"β = {stated(point.promised_utilization)}{sample}"
     )
+
+
+def _sweep_promises(sweep: Sweep) -> Iterator[str]:
+    promises = list(dict.fromkeys(promise(p.policy, p.promised_to) for p in sweep.points))
+    yield from promises[:_MOST_PROMISES]
+    if rest := promises[_MOST_PROMISES:]:
+        yield f"Left out: {counted(len(rest), 'more promise')}, in the points table."
 
 
 def _sweep_verdict(sweep: Sweep) -> Verdict:
@@ -118,7 +145,11 @@ def _sweep_verdict(sweep: Sweep) -> Verdict:
     if not solved:
         return Verdict("bad", "No point has a schedule")
     risks = [point.risk for point in sweep.points if point.risk is not None]
-    evidence = list(dict.fromkeys(risk.basis for risk in risks))
+    evidence = list(_sweep_promises(sweep))
+    if used := sorted(risk.used_estimate for risk in risks if risk.used_estimate is not None):
+        spread = " to ".join(dict.fromkeys(map(percent, (used[0], used[-1]))))
+        evidence.append(f"{ONLY_WIND_USED} the risk measured is {spread}.")
+    evidence += dict.fromkeys(risk.basis for risk in risks)
     among = f"of {counted(solved, 'point')} with a schedule"
     if counts["certified"] == solved:
         return Verdict("good", f"The promise is certified at {solved:,} {among}", evidence)
@@ -137,42 +168,17 @@ def _of_backtest(backtest: Backtest) -> Headline:
     span = f", {dates[0]} to {dates[-1]}" if dates else ""
     subtitle = f"Backtest in {duration(backtest.seconds)}: {counted(len(dates), 'day')}{span}"
     facts = [
-        Fact(row.method, percent(row.broken_share), _backtest_detail(row))
+        Fact(row.method, percent(row.broken_share), _backtest_detail(backtest, row))
         for row in backtest.summary
     ]
-    return Headline(backtest.name or "Unnamed system", subtitle, facts, _backtest_verdict(backtest))
+    return Headline(backtest.name or "Unnamed system", subtitle, facts, backtest_verdict(backtest))
 
 
-def _backtest_detail(row: BacktestSummary) -> str:
+def _backtest_detail(backtest: Backtest, row: BacktestSummary) -> str:
     if row.broken_share is None:
         return "gave no schedule"
+    where = " in the worst group" if (row.groups or 1) > 1 else ""
+    if is_averaged(backtest, row):
+        where = " in the average group"
     cost = "" if row.cost is None else f", at a mean cost of {money(row.cost)}"
-    return f"broken over {counted(row.days, 'day')}{cost}"
-
-
-def _backtest_verdict(backtest: Backtest) -> Verdict:
-    promised = promise(backtest.policy, backtest.promised_utilization, backtest.promised_risk)
-    certified_first = sorted(backtest.summary, key=lambda row: row.method != "certified")
-    if not certified_first:
-        return Verdict("bad", "No day was scored", [promised])
-    row = certified_first[0]
-    titles: dict[str, tuple[Tone, str]] = {
-        "kept": ("good", "kept the promise on real days"),
-        "consistent": ("plain", "is consistent with the promise on real days"),
-        "not kept": ("bad", "did not keep the promise on real days"),
-        "no schedule": ("bad", "gave no schedule"),
-    }
-    tone, finding = titles[backtest_standing(row, backtest.promised_risk)]
-    evidence = [promised]
-    if row.broken_interval is not None:
-        low, high = map(percent, row.broken_interval)
-        evidence.append(
-            f"Measured: the policy was broken {percent(row.broken_share)} of the time over "
-            f"{counted(row.days, 'day')}, so the true risk is between {low} and {high}, at "
-            f"{stated(backtest.settings.confidence)} confidence if days are independent."
-        )
-    if row.days_without_schedule:
-        evidence.append(f"It gave no schedule on {counted(row.days_without_schedule, 'day')}.")
-    based = [day for day in backtest.days if day.method == row.method and day.basis]
-    evidence += [f"On {day.date}: {day.basis}" for day in based[-1:]]
-    return Verdict(tone, f"The {row.method} method {finding}", evidence)
+    return f"broken{where} over {counted(row.days, 'day')}{cost}"

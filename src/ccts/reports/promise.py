@@ -1,22 +1,18 @@
 """Whether a promise was kept, and how to say so."""
 
+from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
-from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.methods import binomial
 from ccts.plugins import name_of
 from ccts.reports.blocks import Tone, Verdict
 from ccts.reports.text import percent, stated
-from ccts.results.backtest import BacktestSummary
 from ccts.results.result import Result, Risk
 
 Standing: TypeAlias = Literal["certified", "model only", "not shown", "not kept"]
 
-_SCOPES = {
-    "horizon": "of the wind over the horizon",
-    "hourly": "of the wind in each period, taken singly",
-    "joint": "of the wind in all periods at once",
-}
+ONLY_WIND_USED = "Not promised: counting only the wind used, which is committed and also comes,"
+
 _TITLES: dict[Standing, tuple[Tone, str]] = {
     "certified": ("good", "The promise is kept: certified"),
     "model only": ("doubtful", "Certified for the fitted model only, not for real days"),
@@ -36,21 +32,11 @@ def standing(risk: Risk, promised: float) -> Standing:
     return "not kept" if beyond_margin and unlikely else "not shown"
 
 
-def backtest_standing(summary: BacktestSummary, promised: float) -> str:
-    if summary.broken_interval is None:
-        return "no schedule"
-    low, high = summary.broken_interval
-    if low > promised:
-        return "not kept"
-    return "kept" if high <= promised else "consistent"
-
-
-def promise(policy: str, utilization: float, risk: float) -> str:
-    scope = _SCOPES.get(policy, "of the wind")
-    return (
-        f"Promised ({policy} policy): use at least {stated(utilization)} {scope}, "
-        f"with a risk of at most {stated(risk)}."
-    )
+def promise(policy: str, promised_to: str | None, risk: float | None = None) -> str:
+    """`policy` is only a label: the words are the policy's own, if the file has them."""
+    words = promised_to or "commit the wind that the policy's rows require"
+    at_risk = "" if risk is None else f", with a risk of at most {stated(risk)}"
+    return f"Promised ({policy} policy): {words}{at_risk}."
 
 
 def verdict(result: Result) -> Verdict:
@@ -64,11 +50,11 @@ def verdict(result: Result) -> Verdict:
         title = f"A checked schedule; the case has {absent}, so no risk is promised"
         return Verdict("plain", title, result.explanation)
     kept = "not shown" if result.risk is None else standing(result.risk, policy.risk)
-    evidence = [promise(name_of(policy), policy.utilization, policy.risk)]
+    evidence = [promise(name_of(policy), result.promised_to, policy.risk)]
     if result.risk is None:
         evidence.append("The true risk was not measured.")
     else:
-        evidence += [_measurement(result.risk, policy), result.risk.basis]
+        evidence += [*_measurements(result.risk), result.risk.basis]
     if kept in ("not shown", "not kept") and result.settings.method == "saa":
         needed = "" if result.case.uncertainty is not None else "give the case an uncertainty and "
         evidence.append(
@@ -78,10 +64,18 @@ def verdict(result: Result) -> Verdict:
     return Verdict(*_TITLES[kept], [*evidence, *result.explanation])
 
 
-def _measurement(risk: Risk, policy: ChanceConstraintPolicy) -> str:
-    worst = " in its worst period" if name_of(policy) == "hourly" else ""
-    return (
+def _measurements(risk: Risk) -> Iterator[str]:
+    worst = f", in the worst of its {risk.groups:,} groups," if (risk.groups or 1) > 1 else ""
+    if risk.groups is None:
+        worst = ", in its worst group if it has several,"
+    confidence = f"at {stated(risk.confidence)} confidence"
+    yield (
         f"Measured: the schedule broke the policy{worst} on {percent(risk.estimate, 2)} of "
         f"{risk.draws:,} fresh draws, so its true risk is at most "
-        f"{percent(risk.upper_limit, 2)}, at {stated(risk.confidence)} confidence."
+        f"{percent(risk.upper_limit, 2)}, {confidence}."
     )
+    if risk.used_estimate is not None:
+        yield (
+            f"{ONLY_WIND_USED} it broke the policy on {percent(risk.used_estimate, 2)} of those "
+            f"draws, so that risk is at most {percent(risk.used_upper_limit, 2)}, {confidence}."
+        )

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from ccts.reports.backtest import backtest_standing, is_averaged, risk_interval
 from ccts.reports.blocks import Outcome, Section, Table
 from ccts.reports.frontier import sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
-from ccts.reports.promise import backtest_standing
 from ccts.reports.schedule_sections import schedule_sections
 from ccts.reports.text import MISSING, counted, duration, money, number, percent, stated
 from ccts.results.backtest import Backtest
@@ -14,10 +14,11 @@ from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_ROUNDS = 25
 _MOST_DAILY_NOTES = 10
+_RISK_ON_USE = "Risk\non use"
 _SHARED = {
     "Policy": "the {} policy",
     "Risk\nasked": "risk {}",
-    "Use\nasked": "utilization {}",
+    "β": "β = {}",
     "N": "N = {}",
 }
 
@@ -112,7 +113,7 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     asked = {
         "Policy": [point.policy for point in points],
         "Risk\nasked": [stated(point.promised_risk) for point in points],
-        "Use\nasked": [stated(point.promised_utilization) for point in points],
+        "β": [stated(point.promised_utilization) for point in points],
         "N": [number(point.scenarios, 0) for point in points],
     }
     if not sweeps_sample_size(sweep) and len(set(asked["N"])) > 1:
@@ -123,15 +124,23 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
         "Wind\nused": [percent(point.utilization) for point in points],
         "True\nrisk": [percent(p.risk.estimate if p.risk else None) for p in points],
         "Promise": [MISSING if p.objective is None else point_standing(p) for p in points],
+        _RISK_ON_USE: [percent(p.risk.used_estimate if p.risk else None) for p in points],
         "Time": [duration(point.seconds) for point in points],
     }
+    if set(columns[_RISK_ON_USE]) <= {MISSING}:
+        del columns[_RISK_ON_USE]
     align = "".join("<" if key in ("Policy", "Promise") else ">" for key in columns)
     table = Table(list(columns), align, list(zip(*columns.values(), strict=True)))
     shared = [_SHARED[key].format(cell) for key, cell in fixed.items() if cell != MISSING]
     sentences = [f"At every point: {', '.join(shared)}."] if shared else []
-    footnotes = ["Wind used is the utilization reached. True risk is measured on fresh draws."]
+    footnotes = [
+        "β is the policy's utilization setting. True risk is measured on fresh draws and counts "
+        "the wind committed, as the promise does."
+    ]
+    if _RISK_ON_USE in columns:
+        footnotes.append("Risk on use counts only the wind used, and is not promised.")
     if any(point.status == "feasible" for point in points):
-        footnotes.append("* Checked, but not proven within the gap asked for.")
+        footnotes.append("* Checked, but the search did not close the gap asked for.")
     yield Section("points", "Points", sentences, table, footnotes)
     if any(point.objective is not None for point in points):
         yield Section("frontier", "Cost against risk")
@@ -146,15 +155,15 @@ def _point_cost(point: SweepPoint) -> str:
 def _backtest(backtest: Backtest) -> Section:
     """A column for each method, which fits a narrow screen better than a column for each score."""
     methods = backtest.summary
-    intervals = [row.broken_interval for row in methods]
+    interval = f"{stated(backtest.settings.confidence)} interval"
     scores = {
         "Days with a schedule": [number(row.days, 0) for row in methods],
         "Days without": [number(row.days_without_schedule, 0) for row in methods],
         "Policy broken": [percent(row.broken_share) for row in methods],
-        f"{stated(backtest.settings.confidence)} interval": [
-            MISSING if pair is None else "-".join(map(percent, pair)) for pair in intervals
-        ],
-        "Promise": [backtest_standing(row, backtest.promised_risk) for row in methods],
+        interval: [_interval(risk_interval(backtest, row)) for row in methods],
+        "Promise": [backtest_standing(backtest, row) for row in methods],
+        "Broken on wind used": [percent(row.used_broken_share) for row in methods],
+        f"Its {interval}": [_interval(row.used_broken_interval) for row in methods],
         "Utilization": [percent(row.utilization) for row in methods],
         "Shortage MWh": [number(row.shortage_mwh) for row in methods],
         "Cost": [money(row.cost) for row in methods],
@@ -162,8 +171,20 @@ def _backtest(backtest: Backtest) -> Section:
     header = ["Method", *(row.method for row in methods)]
     rows = [(score, *cells) for score, cells in scores.items()]
     footnotes = [
-        "A promise is consistent when its risk lies within the interval. Utilization, shortage "
-        "and cost are daily means over the days on which every method gave a schedule."
+        "The promise is about the wind committed, and is consistent when its risk lies within "
+        "the interval. Utilization, shortage and cost are daily means over the days on which "
+        "every method gave a schedule."
     ]
+    if any(is_averaged(backtest, row) for row in methods):
+        footnotes.append(
+            "Where the days do not record which groups broke, the share broken is their mean, "
+            "and the interval is widened to hold the worst group's risk."
+        )
+    elif any((row.groups or 1) > 1 for row in methods):
+        footnotes.append("Shares broken and their intervals are those of the worst group.")
     table = Table(header, "<" + ">" * len(methods), rows)
     return Section("backtest", "Methods compared", (), table, footnotes)
+
+
+def _interval(ends: tuple[float, float] | None) -> str:
+    return MISSING if ends is None else "-".join(map(percent, ends))

@@ -23,7 +23,8 @@ class BacktestDay:
     )
     status: Status = attrs.field(metadata=about("Without a schedule, the scores are null"))
     broken: float | None = attrs.field(
-        default=None, metadata=about("Share of the policy's groups that failed: 0 if it held")
+        default=None,
+        metadata=about("Share of the policy's groups that the wind committed broke: 0 if it held"),
     )
     utilization: float | None = attrs.field(default=None, metadata=about("Wind used over wind"))
     shortage_mwh: float | None = attrs.field(
@@ -36,6 +37,22 @@ class BacktestDay:
         default=None, metadata=about("What the earlier days said of the wind model")
     )
     notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats and explanations"))
+    groups: int | None = attrs.field(
+        default=None, metadata=about("How many groups the policy had; null if not recorded")
+    )
+    broken_groups: tuple[int, ...] | None = attrs.field(
+        default=None, metadata=about("Which broke, numbered from 1: for `hourly`, the periods")
+    )
+    used_broken: float | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Like `broken`, but counting the wind used: the smaller of committed and available at "
+            "each farm and period"
+        ),
+    )
+    used_broken_groups: tuple[int, ...] | None = attrs.field(
+        default=None, metadata=about("Which groups the wind used broke")
+    )
 
 
 @attrs.frozen(kw_only=True)
@@ -45,9 +62,30 @@ class BacktestSummary:
     method: Contender
     days: int = attrs.field(metadata=about("Days on which it gave a schedule"))
     days_without_schedule: int
-    broken_share: float | None = attrs.field(metadata=about("Mean of `broken` over those days"))
+    broken_share: float | None = attrs.field(
+        metadata=about(
+            "Share of those days on which the worst group broke. Where `groups` is null, the mean "
+            "of `broken`, which the worst group may exceed"
+        )
+    )
     broken_interval: tuple[float, float] | None = attrs.field(
-        metadata=about("Two-sided Clopper–Pearson interval, taking days as independent")
+        metadata=about(
+            "Two-sided Clopper–Pearson interval on that share, taking days as independent and "
+            "allowing for the choice of the worst group"
+        )
+    )
+    groups: int | None = attrs.field(
+        default=None, metadata=about("How many were compared; null unless every day records them")
+    )
+    worst_group: int | None = attrs.field(
+        default=None, metadata=about("The one that broke most often, numbered from 1")
+    )
+    used_broken_share: float | None = attrs.field(
+        default=None,
+        metadata=about("Like `broken_share`, for the wind used; null unless every day records it"),
+    )
+    used_broken_interval: tuple[float, float] | None = attrs.field(
+        default=None, metadata=about("Likewise")
     )
     utilization: float | None = attrs.field(
         metadata=about("Mean over the days on which every method gave a schedule")
@@ -64,6 +102,9 @@ class Backtest:
     policy: str = attrs.field(metadata=about("The policy's name"))
     promised_risk: float = attrs.field(metadata=about("ε"))
     promised_utilization: float = attrs.field(metadata=about("β"))
+    promised_to: str | None = attrs.field(
+        default=None, metadata=about("The promise in the policy's own words")
+    )
     summary: tuple[BacktestSummary, ...]
     days: tuple[BacktestDay, ...]
     notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats; days left out"))

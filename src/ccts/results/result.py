@@ -32,7 +32,9 @@ def _library_versions() -> dict[str, str]:
 class Risk:
     """How often the schedule breaks its policy on fresh independent draws, in its worst group."""
 
-    estimate: float = attrs.field(metadata=about("Share of the draws that broke it"))
+    estimate: float = attrs.field(
+        metadata=about("Share of the draws that broke it, counting the wind committed")
+    )
     upper_limit: float = attrs.field(
         metadata=about("Clopper–Pearson limit on the true risk, for all groups at once")
     )
@@ -47,6 +49,20 @@ class Risk:
             "promised, or contradict it: the claim is then about the model alone"
         ),
     )
+    groups: int | None = attrs.field(
+        default=None, metadata=about("How many groups the policy has; null if not recorded")
+    )
+    used_estimate: float | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Like `estimate`, on the same draws, but counting the wind used: the smaller of "
+            "committed and available at each farm and period. Null if not measured"
+        ),
+    )
+    used_upper_limit: float | None = attrs.field(
+        default=None,
+        metadata=about("Like `upper_limit`, for the wind used. It holds at `confidence` by itself"),
+    )
 
 
 @attrs.frozen(kw_only=True)
@@ -59,13 +75,19 @@ class WindQuantiles:
     )
 
 
+def _promised_to(result: "Result") -> str | None:
+    policy = getattr(result.case, "policy", None)  # A damaged file may have no case.
+    return None if policy is None else policy.describe_promise()
+
+
 @attrs.frozen(kw_only=True)
 class Result:
     """A checked schedule with its evidence, or the reason that there is none."""
 
     status: Status = attrs.field(
         metadata=about(
-            "`optimal`: proven within the gap. `feasible`: checked, but not so proven. "
+            "`optimal`: within the gap of `bound`, which need not be that near the true optimum. "
+            "`feasible`: checked, but not shown to be within that gap. "
             "`infeasible`: the problem solved has no schedule. `no-solution`: none was found"
         )
     )
@@ -77,7 +99,12 @@ class Result:
         ),
     )
     bound: float | None = attrs.field(
-        default=None, metadata=about("Proven lower bound of the problem solved")
+        default=None,
+        metadata=about(
+            "What the search proved of its own problem: no schedule costs less on this sample "
+            "(`saa`), or at the wind levels fitted to the policy (`certified`). The true optimum "
+            "may be below it: only a validation's `lower_bound` bounds that"
+        ),
     )
     costs: Costs | None = attrs.field(default=None, metadata=about("The objective, by kind"))
     risk: Risk | None = attrs.field(
@@ -104,6 +131,10 @@ class Result:
         default=None, metadata=about("Of the same wind as `utilization`")
     )
     case: Case = attrs.field(metadata=about("As solved, overrides included"))
+    promised_to: str | None = attrs.field(
+        default=attrs.Factory(_promised_to, takes_self=True),
+        metadata=about("The promise in the policy's own words; null without a policy"),
+    )
     settings: Settings = attrs.field(
         metadata=about("As used; for `saa`, with the sampler and size it chose")
     )

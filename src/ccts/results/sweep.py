@@ -18,6 +18,7 @@ class SweepPoint:
     promised_utilization: float = attrs.field(metadata=about("β"))
     scenarios: int | None = attrs.field(metadata=about("N"))
     status: Status = attrs.field(metadata=about("As in a result, like the keys that follow"))
+    promised_to: str | None = None
     objective: float | None = None
     bound: float | None = None
     utilization: float | None = None

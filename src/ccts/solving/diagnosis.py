@@ -84,7 +84,7 @@ def _findings(
         if len(places) > _SHOWN:
             lines.append(f"There are {len(places) - _SHOWN:,} more like these, all smaller.")
         if len(places) and family == "policy":
-            lines.append("Lower the policy's utilization, or raise its risk.")
+            lines.append("Make the policy ask for less wind, or raise its risk.")
     if not lines:
         raise SolverError("the solver called a problem infeasible that has a schedule")
     return tuple(lines)
@@ -96,8 +96,8 @@ def _sentence(model: CommitmentModel, values: Array, family: Family, *place: int
         assert model.chance is not None
         rows, asked = model.chance.rows, values[model.chance.levels[index]]
         return (
-            f"The policy's utilization of {rows.policy.utilization:g} asks for {_mw(asked)} of "
-            f"wind for {rows.names[index]}: {_mw(mw)} more than the system can take."
+            f"The policy asks for {_mw(asked)} of committed wind for {rows.names[index]}: "
+            f"{_mw(mw)} more than the system can take."
         )
     if family == "reserve":
         return f"{period}, the units fall {_mw(mw)} short of the reserve."

@@ -1,39 +1,37 @@
 """`backtest`: would the promise have been kept on the days that really came?"""
 
+import bisect
 import datetime
 import functools
-import math
-import statistics
 import time
-import typing
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
+import numpy as np
 
 from ccts import plugins
 from ccts.domain.case import Case
-from ccts.domain.fields import Array
+from ccts.domain.fields import Array, frozen
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.errors import InputError
 from ccts.execution.contained import deadline_of
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.io.files import PathLike
-from ccts.methods import binomial
 from ccts.methods.evidence import OUT_OF_TIME, utilization
 from ccts.methods.overrides import changed_policy
 from ccts.methods.solve import solve_here
 from ccts.policies.rows import PolicyRows, allowed_violations
-from ccts.results.backtest import Backtest, BacktestDay, BacktestSummary, Contender
+from ccts.results.backtest import Backtest, BacktestDay, Contender
 from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
 from ccts.solving.outcome import committed_wind
 from ccts.studies.backtest_days import Days, days_of
+from ccts.studies.backtest_resume import run_of
+from ccts.studies.backtest_summary import METHODS, summarised
 from ccts.uncertainty.history import HistoryDistribution
 from ccts.uncertainty.samplers import GivenScenarios
 from ccts.uncertainty.shortage import shortage_costs
-
-_METHODS: tuple[Contender, ...] = typing.get_args(Contender)
 
 
 def backtest(
@@ -60,35 +58,58 @@ def backtest(
     if isinstance(settings.sampler, GivenScenarios):
         raise InputError("a backtest draws its scenarios from the history: none can be given")
     days = days_of(source, start, end, step_days)
-    promised = changed_policy(next(iter(days.cases.values())).policy, policy, risk, utilization)
+    promised = changed_policy(days.case_at(days.chosen[0]).policy, policy, risk, utilization)
     if promised is None:
         raise InputError("a backtest needs a policy: give --policy, --risk and --utilization")
-    cases = {index: attrs.evolve(case, policy=promised) for index, case in days.cases.items()}
-    trials = {
-        f"{days.history.dates[index]} {method}": _Trial(case, days.history, index, method, settings)
-        for index, case in cases.items()
-        for method in _METHODS
-    }
-    run = {
-        "command": "backtest",
-        "history": days.history,
-        "dates": [days.history.dates[index] for index in cases],
-        "cases": list(cases.values()),
-    }
-    with TaskRunner(execution or Execution(), settings, run) as runner:
+    execution = execution or Execution()
+    trials = _Trials(days, promised, settings)
+    with TaskRunner(execution, settings, run_of(days, promised, execution.resume)) as runner:
         done = runner.run("Schedules", trials, BacktestDay, deadline)
-    scored = tuple(done.get(key) or trial.out_of_time() for key, trial in trials.items())
+    scored = tuple(done.get(key) or trials.out_of_time(key) for key in trials)
+    caveats = (*_short_history(days, promised.risk), *_partly_recorded(scored))
     return Backtest(
         name=days.name,
         policy=plugins.name_of(promised),
         promised_risk=promised.risk,
         promised_utilization=promised.utilization,
+        promised_to=promised.describe_promise(),
         summary=tuple(summarised(scored, settings.confidence)),
         days=scored,
-        notes=(*days.notes, *_short_history(days, promised.risk), *runner.notes),
+        notes=(*days.notes, *caveats, *runner.notes),
         seconds=time.perf_counter() - began,
         settings=settings,
     )
+
+
+class _Trials(Mapping[str, "_Trial"]):
+    """Every method on every day. A trial is built only when it is about to run."""
+
+    def __init__(self, days: Days, policy: ChanceConstraintPolicy, settings: Settings) -> None:
+        self._days, self._policy, self._settings = days, policy, settings
+        # Saved under its plain name, a day may have been fitted to horizons that overlap it.
+        overlapping = len(days.history._apart()) < len(days.history.dates)
+        suffix = ", without overlap" if overlapping else ""
+        self._places = {
+            f"{days.history.dates[index]} {method}{suffix}": (index, method)
+            for index in days.chosen
+            for method in METHODS
+        }
+
+    def __getitem__(self, key: str) -> "_Trial":
+        index, method = self._places[key]
+        case = attrs.evolve(self._days.case_at(index), policy=self._policy)
+        return _Trial(case, self._days.history, index, method, self._settings)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def out_of_time(self, key: str) -> BacktestDay:
+        index, method = self._places[key]
+        date = self._days.history.dates[index]
+        return BacktestDay(date=date, method=method, status="no-solution", notes=(OUT_OF_TIME,))
 
 
 @attrs.frozen
@@ -113,10 +134,6 @@ class _Trial:
         _, actual_mw = self.history._wind(self.case)
         return _scored(day, result, actual_mw[self.index])
 
-    def out_of_time(self) -> BacktestDay:
-        notes = (OUT_OF_TIME,)
-        return BacktestDay(date=self._date, method=self.method, status="no-solution", notes=notes)
-
     @property
     def _date(self) -> datetime.date:
         return self.history.dates[self.index]
@@ -128,7 +145,7 @@ class _Trial:
         if self.method == "forecast":
             certain = GivenScenarios(wind_mw=self.case.forecast_mw[None])
             return self.case, changed(method="saa", sampler=certain, scenarios=None)
-        earlier = self.history._days(slice(self.index))
+        earlier = self.history._days(slice(self.history._ended_before(self.index)))
         return attrs.evolve(self.case, uncertainty=earlier), changed(method=self.method)
 
 
@@ -139,51 +156,37 @@ def _scored(day: BacktestDay, result: Result, actual_mw: Array) -> BacktestDay:
     committed_mw = committed_wind(case, result.schedule)
     shortage_mwh = (committed_mw - actual_mw).clip(0) * case.period_hours
     penalty = shortage_costs(case, committed_mw, actual_mw[None])[0]
-    rows = PolicyRows.of(case)
+    broken = used_broken = np.zeros(0, dtype=bool)
+    if (rows := PolicyRows.of(case)) is not None:
+        broken, used_broken = rows.broken_committed_and_used(committed_mw, actual_mw[None])[:, 0]
     return attrs.evolve(
         day,
-        broken=float(rows.broken(committed_mw, actual_mw[None]).mean()) if rows else 0.0,
+        broken=float(broken.mean()) if broken.size else 0.0,
+        groups=broken.size,
+        broken_groups=frozen(np.flatnonzero(broken) + 1),
+        used_broken=float(used_broken.mean()) if broken.size else 0.0,
+        used_broken_groups=frozen(np.flatnonzero(used_broken) + 1),
         utilization=utilization(committed_mw, actual_mw),
         shortage_mwh=float(shortage_mwh.sum()),
         cost=attrs.evolve(costs, shortage=float(penalty)).total,
     )
 
 
-def summarised(days: Sequence[BacktestDay], confidence: float) -> Iterator[BacktestSummary]:
-    incomplete = {day.date for day in days if day.broken is None}
-    for method in _METHODS:
-        own = [day for day in days if day.method == method]
-        broken = [day.broken for day in own if day.broken is not None]
-        shared = [day for day in own if day.date not in incomplete]
-        yield BacktestSummary(
-            method=method,
-            days=len(broken),
-            days_without_schedule=len(own) - len(broken),
-            broken_share=_mean(broken),
-            broken_interval=_interval(broken, confidence) if broken else None,
-            utilization=_mean(day.utilization for day in shared),
-            shortage_mwh=_mean(day.shortage_mwh for day in shared),
-            cost=_mean(day.cost for day in shared),
+def _short_history(days: Days, risk: float) -> Iterator[str]:
+    history, apart = days.history, days.history._apart()
+    held_out = {
+        index: bisect.bisect_left(apart, history._ended_before(index)) for index in days.chosen
+    }
+    if short := [i for i, count in held_out.items() if not allowed_violations(risk, count + 1)]:
+        yield (
+            f"Up to {history.dates[short[-1]]}, the earlier days are too few to support a "
+            f"risk of {risk:g}."
         )
 
 
-def _interval(broken: list[float], confidence: float) -> tuple[float, float]:
-    """With several groups a day can break in part; the count is then rounded outwards."""
-    count, error = round(sum(broken), 9), (1 - confidence) / 2
-    return (
-        binomial.lower_limit(math.floor(count), len(broken), error),
-        binomial.upper_limit(math.ceil(count), len(broken), error),
-    )
-
-
-def _mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return statistics.fmean(known) if known else None
-
-
-def _short_history(days: Days, risk: float) -> Iterator[str]:
-    if short := [index for index in days.cases if not allowed_violations(risk, index + 1)]:
+def _partly_recorded(days: Sequence[BacktestDay]) -> Iterator[str]:
+    if count := sum(day.broken is not None and day.groups is None for day in days):
         yield (
-            f"Up to {days.history.dates[short[-1]]}, the earlier days are too few to support a "
-            f"risk of {risk:g}."
+            f"For {count:,} of the schedules, the resume file records neither which groups broke "
+            "nor whether the wind used broke any. A run without that file would measure both."
         )

@@ -2,7 +2,9 @@
 
 import bisect
 import datetime
-from collections.abc import Callable
+import functools
+import itertools
+from collections.abc import Callable, Iterator
 
 import attrs
 
@@ -18,13 +20,21 @@ from ccts.uncertainty.history import LEAST_DAYS, HistoryDistribution
 
 @attrs.frozen
 class Days:
-    """The cases have no uncertainty yet, so that they need not each hold a history."""
+    """Cases are made on demand: those of a year would take longer than a short time limit."""
 
     name: str
     history: HistoryDistribution
-    cases: dict[int, Case]
-    """By position in the history."""
+    chosen: tuple[int, ...]
+    """Positions in the history."""
+    case_at: Callable[[int], Case]
+    """Without uncertainty, so that the cases need not each hold a history."""
     notes: tuple[str, ...]
+    series_digest: str = ""
+    """Of whatever differs between the cases besides the history's forecasts."""
+
+    @property
+    def dates(self) -> list[datetime.date]:
+        return [self.history.dates[index] for index in self.chosen]
 
 
 def days_of(
@@ -42,6 +52,8 @@ def days_of(
         return attrs.evolve(system.case(system.history.dates[index]), uncertainty=None)
 
     days = _days("RTS-GMLC", system.history, case_at, start, end, step_days)
+    days.case_at(days.chosen[0])  # One case reads every series, and finds every omission.
+    days = attrs.evolve(days, series_digest=system.folder.digest(days.dates))
     system.omissions.warn()
     return days
 
@@ -81,18 +93,30 @@ def _days(
         index = bisect.bisect_left(dates, date)
         if dates[index : index + 1] != (date,):
             unknown.append(str(date))
-        elif index < LEAST_DAYS:
+        elif history._ended_before(index) < LEAST_DAYS:
             early.append(str(date))
         else:
             chosen.append(index)
     if not chosen:
         raise InputError(
-            f"no day from {first} to {last} is in the history and after its first {LEAST_DAYS}: "
-            f"it runs from {dates[0]} to {dates[-1]}"
+            f"no day from {first} to {last} is in the history and after its first {LEAST_DAYS} "
+            f"horizons: it runs from {dates[0]} to {dates[-1]}"
         )
     causes = {"the history lacks them": unknown, "too few days come before them": early}
-    notes = (f"Left out, as {why}: {some_of(days)}." for why, days in causes.items() if days)
-    return Days(name, history, {index: case_at(index) for index in chosen}, tuple(notes))
+    notes = [f"Left out, as {why}: {some_of(days)}." for why, days in causes.items() if days]
+    notes += _overlaps(history, chosen)
+    # A day's methods ask for its case one after another.
+    return Days(name, history, tuple(chosen), functools.lru_cache(1)(case_at), tuple(notes))
+
+
+def _overlaps(history: HistoryDistribution, chosen: list[int]) -> Iterator[str]:
+    if any(history._ended_before(index) < index for index in chosen):
+        yield "The history's horizons overlap, so each day is fitted to those that had ended."
+    if any(history._ended_before(later) <= index for index, later in itertools.pairwise(chosen)):
+        yield (
+            "The days scored share wind, so they are not independent and the intervals are too "
+            f"narrow: use a step of at least {history._span_days} days."
+        )
 
 
 def _range(first: datetime.date, last: datetime.date, step_days: int) -> list[datetime.date]:

@@ -84,6 +84,7 @@ def _point(result: Result) -> SweepPoint:
         promised_utilization=policy.utilization,
         scenarios=result.settings.scenarios,
         status=result.status,
+        promised_to=result.promised_to,
         objective=result.objective,
         bound=result.bound,
         utilization=result.utilization,

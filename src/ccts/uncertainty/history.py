@@ -1,5 +1,6 @@
 """Wind as past forecasts and actuals show it to be."""
 
+import bisect
 import datetime
 import functools
 import itertools
@@ -22,6 +23,11 @@ from ccts.uncertainty.history_model import ErrorModel, expected_shortage
 
 LEAST_DAYS = 2
 """One to fit to, and one to hold out."""
+
+
+def days_spanned(periods: int, period_hours: float) -> int:
+    """Horizons that start fewer days apart than this overlap."""
+    return max(1, math.ceil(periods * period_hours / 24 - 1e-6))
 
 
 @attrs.frozen(kw_only=True)
@@ -67,7 +73,24 @@ class HistoryDistribution(WindDistribution):
 
     def calibration(self, case: Case) -> Calibration | None:
         rows = PolicyRows.of(case)
-        return None if rows is None else calibrate(case, rows, *self._wind(case))
+        return None if rows is None else calibrate(case, rows, *self._wind(case), self._apart())
+
+    @property
+    def _span_days(self) -> int:
+        return days_spanned(self.forecast_mw.shape[2], self.period_hours)
+
+    def _apart(self) -> list[int]:
+        """The positions of as many horizons as can be chosen without overlap."""
+        chosen = [0]
+        for index, date in enumerate(self.dates):
+            if (date - self.dates[chosen[-1]]).days >= self._span_days:
+                chosen.append(index)
+        return chosen
+
+    def _ended_before(self, index: int) -> int:
+        """How many horizons are over when the one at `index` starts."""
+        latest = self.dates[index].toordinal() - self._span_days
+        return bisect.bisect_right(self.dates, latest, key=datetime.date.toordinal)
 
     def _wind(self, case: Case) -> tuple[Array, Array]:
         """Forecasts and actuals of the case's farms, in its order and within its capacities."""

@@ -27,13 +27,21 @@ _RESOLVED = 0.03
 _MOST_VALUES = 4_000_000
 
 
-def calibrate(case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array) -> Calibration:
-    days, risk = len(actual_mw), rows.policy.risk
-    model = f"The draws are from a model fitted to {days:,} days of wind history"
+def calibrate(
+    case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array, apart: list[int]
+) -> Calibration:
+    """Only the days at `apart` count: one that overlaps a held-out day would give it away."""
+    days, risk = len(apart), rows.policy.risk
+    model = f"The draws are from a model fitted to {len(actual_mw):,} days of wind history"
+    if days < len(actual_mw):
+        model += f" (their horizons overlap, so only {days:,} can be held out)"
     rank = allowed_violations(risk, days + 1)
     if rank > days:
         return Calibration(risk=risk, basis=f"{model}.")
-    scores = held_out_scores(case, rows, forecast_mw, actual_mw)
+    if days == 1:
+        basis = f"{model}. That leaves none to fit to, so nothing is shown about real days."
+        return Calibration(risk=risk, basis=basis, supported=False)
+    scores = held_out_scores(case, rows, forecast_mw[apart], actual_mw[apart])
     backed = float(np.sort(scores, axis=0)[max(rank, 1) - 1].min())
     allowed = min(risk, max(backed, LEAST_RISK))
     broken = int((scores < allowed).sum(axis=0).max())

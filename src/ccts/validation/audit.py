@@ -9,7 +9,7 @@ from ccts.domain.schedule import Costs
 from ccts.errors import Problem
 from ccts.methods import binomial
 from ccts.methods.evidence import Promise, draws_for
-from ccts.results.result import Result
+from ccts.results.result import Result, Risk
 from ccts.solving.outcome import committed_wind
 from ccts.uncertainty.draws import Stream, generator
 
@@ -55,10 +55,31 @@ def _risk_problems(result: Result) -> Iterator[Problem]:
         yield Problem("risk.certified", f"is true, but upper_limit is above {promised:g}")
     draws = draws_for(result.case, max(promised, 0.01), _EVENTS)
     committed = committed_wind(result.case, result.schedule)
-    broken = promise.broken(committed, draws, generator(result.settings.seed, Stream.CHECK))
-    worst, error = int(broken.max()), _FALSE_ALARM / len(broken)
-    # The stated estimate is a measurement too, so the two must differ beyond both their errors.
-    stated = round(risk.estimate * risk.draws)
-    if binomial.lower_limit(worst, draws, error) > binomial.upper_limit(stated, risk.draws, error):
-        cause = f"is {risk.estimate:.4g}, but {draws:,} new draws give {worst / draws:.4g}"
-        yield Problem("risk.estimate", cause)
+    counts = promise.worst_counts(committed, draws, generator(result.settings.seed, Stream.CHECK))
+    claims = {
+        "risk.": (risk.estimate, risk.upper_limit),
+        "risk.used_": (risk.used_estimate, risk.used_upper_limit),
+    }
+    groups = len(promise.rows.groups)
+    for (prefix, (estimate, limit)), count in zip(claims.items(), counts, strict=True):
+        if estimate is None or limit is None:
+            if estimate != limit:
+                yield Problem(f"{prefix}estimate", "and its upper limit must be given together")
+        elif _disagree(round(estimate * risk.draws), risk.draws, count, draws, groups):
+            cause = f"is {estimate:.4g}, but {draws:,} new draws give {count / draws:.4g}"
+            yield Problem(f"{prefix}estimate", cause)
+        elif limit < (least := _least_limit(estimate, risk)) * (1 - 1e-9):
+            cause = f"is {limit:.6g}, but its estimate and draws support no less than {least:.6g}"
+            yield Problem(f"{prefix}upper_limit", cause)
+
+
+def _disagree(stated: int, stated_draws: int, count: int, draws: int, groups: int) -> bool:
+    """The stated count is a measurement too, so the new one must exceed it beyond both errors."""
+    error = _FALSE_ALARM / groups
+    least = binomial.lower_limit(count, draws, error)
+    return least > binomial.upper_limit(stated, stated_draws, error)
+
+
+def _least_limit(estimate: float, risk: Risk) -> float:
+    """With all of the error spent on this one claim."""
+    return binomial.upper_limit(round(estimate * risk.draws), risk.draws, 1 - risk.confidence)

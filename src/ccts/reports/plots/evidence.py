@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ccts.reports.backtest import risk_interval
 from ccts.reports.frontier import frontier as frontier_of
 from ccts.reports.plots import style
 from ccts.reports.text import stated
@@ -92,7 +93,8 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     share = np.array([row.broken_share for row in methods], float)
     if np.isnan(share).all():
         return style.nothing_to_draw(ax, "No day has a schedule")
-    low, high = np.array([row.broken_interval or (None, None) for row in methods], float).T
+    intervals = [risk_interval(backtest, row) or (None, None) for row in methods]
+    low, high = np.array(intervals, float).T
     rows = np.arange(len(methods))
     interval = ax.hlines(rows, low, high, color="#9cc7e6", linewidth=7)
     (measured,) = ax.plot(share, rows, "o", color=style.BLUE, markersize=9)
@@ -102,7 +104,12 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     ax.set_ylim(len(methods) - 0.4, -0.6)
     style.value_axis(ax.xaxis, "Policy broken (% of the time)", scale=100)
     confidence = stated(backtest.settings.confidence)
-    style.legend(
-        ax, [(measured, "Measured"), (interval, f"{confidence} interval"), (promised, "Promised")]
-    )
+    entries: list[tuple[Artist, str]] = [
+        (measured, "Measured"),
+        (interval, f"{confidence} interval"),
+        (promised, "Promised"),
+    ]
+    if np.isfinite(used := np.array([row.used_broken_share for row in methods], float)).any():
+        entries.append((ax.plot(used, rows, "x", color=style.INK)[0], "On wind used"))
+    style.legend(ax, entries)
     return ax

@@ -1,0 +1,95 @@
+"""What a backtest's days show about the promise, and how to say so."""
+
+from collections.abc import Iterator
+
+from ccts.methods import binomial
+from ccts.reports.blocks import Tone, Verdict
+from ccts.reports.promise import ONLY_WIND_USED, promise
+from ccts.reports.text import counted, percent, stated
+from ccts.results.backtest import Backtest, BacktestSummary
+
+_FINDINGS: dict[str, tuple[Tone, str]] = {
+    "kept": ("good", "kept the promise on real days"),
+    "consistent": ("plain", "is consistent with the promise on real days"),
+    "not shown": ("doubtful", "is not shown to have kept the promise on real days"),
+    "not kept": ("bad", "did not keep the promise on real days"),
+    "no schedule": ("bad", "gave no schedule"),
+}
+
+
+def is_averaged(backtest: Backtest, row: BacktestSummary) -> bool:
+    """Whether the row's share is a mean over groups that broke on different days."""
+    return row.groups is None and any(0 < share < 1 for share in _shares(backtest, row))
+
+
+def _shares(backtest: Backtest, row: BacktestSummary) -> list[float]:
+    return [d.broken for d in backtest.days if d.method == row.method and d.broken is not None]
+
+
+def risk_interval(backtest: Backtest, row: BacktestSummary) -> tuple[float, float] | None:
+    """On the worst group's risk, which lies between the groups' mean and that of any breaking."""
+    if row.broken_interval is None or not is_averaged(backtest, row):
+        return row.broken_interval
+    shares, error = _shares(backtest, row), (1 - backtest.settings.confidence) / 2
+    any_broken = sum(share > 0 for share in shares)
+    return row.broken_interval[0], binomial.upper_limit(any_broken, len(shares), error)
+
+
+def backtest_standing(backtest: Backtest, row: BacktestSummary) -> str:
+    if (interval := risk_interval(backtest, row)) is None:
+        return "no schedule"
+    low, high = interval
+    if low > backtest.promised_risk:
+        return "not kept"
+    if high <= backtest.promised_risk:
+        return "kept"
+    return "not shown" if is_averaged(backtest, row) else "consistent"
+
+
+def backtest_verdict(backtest: Backtest) -> Verdict:
+    promised = promise(backtest.policy, backtest.promised_to, backtest.promised_risk)
+    certified_first = sorted(backtest.summary, key=lambda row: row.method != "certified")
+    if not certified_first:
+        return Verdict("bad", "No day was scored", [promised])
+    row = certified_first[0]
+    tone, finding = _FINDINGS[backtest_standing(backtest, row)]
+    evidence = [promised, *_measurements(backtest, row)]
+    if row.days_without_schedule:
+        evidence.append(f"It gave no schedule on {counted(row.days_without_schedule, 'day')}.")
+    based = [day for day in backtest.days if day.method == row.method and day.basis]
+    evidence += [f"On {day.date}: {day.basis}" for day in based[-1:]]
+    return Verdict(tone, f"The {row.method} method {finding}", evidence)
+
+
+def _measurements(backtest: Backtest, row: BacktestSummary) -> Iterator[str]:
+    if (interval := risk_interval(backtest, row)) is None:
+        return
+    confidence = f"at {stated(backtest.settings.confidence)} confidence if days are independent"
+    often = f"{percent(row.broken_share)} of the time over {counted(row.days, 'day')}"
+    if is_averaged(backtest, row):
+        yield (
+            f"Measured: the policy's groups were broken {often}, on average. Which of them broke "
+            f"was not recorded, so the worst one's true risk may be anywhere {_between(interval)}, "
+            f"{confidence}."
+        )
+    else:
+        yield (
+            f"Measured: {_worst(row)} was broken {often}, so the true risk is "
+            f"{_between(interval)}, {confidence}."
+        )
+    if row.used_broken_interval is not None:
+        yield (
+            f"{ONLY_WIND_USED} the figure is {percent(row.used_broken_share)}, so that risk is "
+            f"{_between(row.used_broken_interval)}."
+        )
+
+
+def _worst(row: BacktestSummary) -> str:
+    if (row.groups or 1) == 1:
+        return "the policy"
+    which = "" if row.worst_group is None else f", number {row.worst_group:,},"
+    return f"the worst of the policy's {row.groups:,} groups{which}"
+
+
+def _between(interval: tuple[float, float]) -> str:
+    return f"between {percent(interval[0])} and {percent(interval[1])}"
