@@ -1,4 +1,5 @@
 import shutil
+import time
 
 import attrs
 import pytest
@@ -60,3 +61,13 @@ def test_such_a_file_resumes_on_the_rts_gmlc_folder(tmp_path, here):
     execution = attrs.evolve(here, resume=path, progress=told.append)
     ccts.backtest(write_rts_folder(tmp_path), None, execution, start="2020-03-06", risk=0.5)
     assert "resumed with 3 done" in told[0].message
+
+
+def test_building_stops_at_the_deadline(tmp_path, here, monkeypatch):
+    """The clock jumps past it while the second day's case is built."""
+    built, build, now = [], RtsGmlc.case, time.time
+    monkeypatch.setattr(RtsGmlc, "case", lambda self, date: built.append(date) or build(self, date))
+    monkeypatch.setattr(time, "time", lambda: now() + 3600 * (len(built) > 1))
+    settings = ccts.Settings(time_limit=600, gap=0.05)
+    ccts.backtest(write_rts_folder(tmp_path), settings, here, start="2020-03-03", risk=0.5)
+    assert [date.day for date in built] == [3, 4]

@@ -108,7 +108,7 @@ class TaskRunner:
         deadline = self.deadline if deadline is None else deadline
         try:
             while (waiting or running) and time.time() < deadline:
-                while waiting and len(running) < self._window:
+                while waiting and len(running) < self._window and time.time() < deadline:
                     key = waiting.pop()
                     running[self._submit(tasks[key], attempts[key].current)] = key
                 self._tell(Progress(label, len(done), len(tasks)))
