@@ -225,6 +225,12 @@ def test_what_no_file_can_hold_is_solved_and_resumed_but_not_saved(errors, here,
         validator.validate(other, None, execution)
 
 
+@pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
+def test_scipys_normal_keeps_its_parameters():
+    again = pickle.loads(cloudpickle.dumps(made.Given(stats.Normal(mu=1, sigma=2))))
+    assert (again.errors.mean(), again.errors.variance()) == (1, 4)
+
+
 def test_what_cannot_be_looked_into_never_shares_a_key(tmp_path):
     case = case_with(uncertainty=made.Given(threading.Lock()))
     assert key_of(case, tmp_path / "first") != key_of(case, tmp_path / "second")

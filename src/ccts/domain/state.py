@@ -59,6 +59,23 @@ def digest(value: Any) -> str:
     return _Digest(secrets.token_hex()).of(value).hex()
 
 
+def mend_pickling() -> None:
+    """Pickle what a strategy is likely to hold, and Python or SciPy would refuse or corrupt."""
+    if sys.version_info < (3, 12):  # It holds a lock, which keeps a script's class from workers.
+        copyreg.pickle(functools.cached_property, _reduce_cached_property)
+    # Made without arguments, as pickle makes it, any `Normal` becomes the standard one.
+    if (normal := getattr(sys.modules.get("scipy.stats"), "Normal", None)) is not None:
+        copyreg.pickle(normal, _reduce_without_new)
+
+
+def _reduce_cached_property(cached: "functools.cached_property[Any]") -> Any:
+    return functools.cached_property, (cached.func,), {"attrname": cached.attrname}
+
+
+def _reduce_without_new(instance: object) -> Any:
+    return object.__new__, (type(instance),), instance.__getstate__()
+
+
 def _slots(cls: type) -> Iterator[str]:
     for owner in reversed(cls.__mro__):
         if is_attrs_class(owner):  # Its other slots are caches.
@@ -85,6 +102,7 @@ class _Digest:
     """Walks a value as pickle would, but blind to sharing and to the order of sets and keys."""
 
     def __init__(self, salt: str) -> None:
+        mend_pickling()
         self._salt = salt
         self._path: dict[int, int] = {}
 

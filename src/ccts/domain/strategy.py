@@ -6,13 +6,11 @@ its first instance, which is after any decorator has run, it gets methods that g
 place of generated ones. Methods that its author wrote are left alone.
 """
 
-import copyreg
 import dataclasses
 import functools
 import inspect
 import numbers
 import reprlib
-import sys
 from collections.abc import Callable
 from typing import Any, ClassVar, Self, SupportsIndex
 
@@ -26,7 +24,7 @@ from ccts.domain.construction import (
     remember_arguments,
 )
 from ccts.domain.fields import Checked, Invalid, fields_of, is_attrs_class
-from ccts.domain.state import is_built_in, same, set_state, state_of
+from ccts.domain.state import is_built_in, mend_pickling, same, set_state, state_of
 from ccts.errors import Problem
 
 _unfinished: dict[int, bool] = {}
@@ -51,6 +49,7 @@ class Strategy(Checked):
             super().__attrs_post_init__()
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        mend_pickling()
         cls = type(self)
         if is_built_in(cls) or cls.__reduce__ is not object.__reduce__:
             return super().__reduce_ex__(protocol)
@@ -58,14 +57,6 @@ class Strategy(Checked):
         names = {f.name for owner in cls.__mro__ if is_built_in(owner) for f in fields_of(owner)}
         slots = {k: v for k, v in state_of(self).items() if k in names and _is_slot(cls, k)}
         return _blank, (cls, slots, given_arguments(self)), self.__getstate__()
-
-
-def _reduce_cached_property(cached: "functools.cached_property[Any]") -> Any:
-    return functools.cached_property, (cached.func,), {"attrname": cached.attrname}
-
-
-if sys.version_info < (3, 12):  # It holds a lock there, which keeps a script's class from workers.
-    copyreg.pickle(functools.cached_property, _reduce_cached_property)
 
 
 def _blank(cls: type[Strategy], slots: dict[str, Any], arguments: dict[str, Any]) -> Strategy:

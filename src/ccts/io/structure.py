@@ -131,7 +131,7 @@ class _Reader:
         return _built(cls, values, [], functools.partial(restored, cls, taken))
 
     def argument(self, data: Any, kind: Any, owner: type) -> Any:
-        if kind is Any or isinstance(kind, str) or is_tagged(data):
+        if kind in (Any, object) or isinstance(kind, str | TypeVar) or is_tagged(data):
             return TagReader(owner, self.plugin).read(data)
         try:
             return self.converter.structure(data, kind)
