@@ -289,6 +289,14 @@ class Labelled(ccts.StrongFormulation):
     label: str = ""
 
 
+class Lazy(Plain):
+    """Caches what no file can hold."""
+
+    def draw(self, case, count, rng):
+        self.errors = stats.norm(0, self.sigma)
+        return super().draw(case, count, rng)
+
+
 class Given(Noisy):
     """Takes what no file can hold."""
 

@@ -231,6 +231,12 @@ def test_scipys_normal_keeps_its_parameters():
     assert (again.errors.mean(), again.errors.variance()) == (1, 4)
 
 
+def test_what_a_worker_caches_stays_out_of_the_result(tmp_path):
+    result = ccts.solve(case_with(uncertainty=made.Lazy(0.5)), QUICK, isolate=True)
+    ccts.save(result, tmp_path / "result.json")
+    assert json.loads((tmp_path / "result.json").read_text())["case"]["uncertainty"]["sigma"] == 0.5
+
+
 def test_what_cannot_be_looked_into_never_shares_a_key(tmp_path):
     case = case_with(uncertainty=made.Given(threading.Lock()))
     assert key_of(case, tmp_path / "first") != key_of(case, tmp_path / "second")

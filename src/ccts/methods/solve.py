@@ -2,6 +2,7 @@
 
 import functools
 import time
+from typing import TypeVar
 
 import attrs
 
@@ -16,6 +17,8 @@ from ccts.methods.saa import solve_saa
 from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
+
+R = TypeVar("R", bound=Result)
 
 
 def solve(
@@ -38,8 +41,16 @@ def solve(
     if result is None or result.status == "no-solution":  # As when a retry had no time left.
         earlier = contained.offered
         result = earlier if earlier and earlier.schedule else result or out_of_time(case, settings)
+    result = as_given(result, case, settings)
     notes = (*result.notes, *contained.notes)
     return with_caveats(attrs.evolve(result, notes=notes, seconds=time.perf_counter() - began))
+
+
+def as_given(result: R, case: Case, settings: Settings) -> R:
+    """With the caller's strategies: a worker's copies may have cached what no file can hold."""
+    sampler = settings.sampler or result.settings.sampler
+    used = attrs.evolve(result.settings, sampler=sampler, formulation=settings.formulation)
+    return attrs.evolve(result, case=case, settings=used)
 
 
 def solve_here(case: Case, settings: Settings, control: Control) -> Result:

@@ -10,6 +10,7 @@ from ccts.domain.fields import Checked, about
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.caveats import with_caveats
+from ccts.methods.solve import as_given
 from ccts.results.result import Validation
 from ccts.results.settings import Settings
 from ccts.uncertainty.samplers import GivenScenarios
@@ -60,6 +61,8 @@ class Validator(Checked):
         run = {"command": "validate", "case": case, **attrs.asdict(plan)}
         with TaskRunner(execution or Execution(), settings, run) as runner:
             method = validate_published if settings.method == "saa" else validate_certified
-            validation = with_caveats(method(case, settings, plan, runner))
+            validation = with_caveats(
+                as_given(method(case, settings, plan, runner), case, settings)
+            )
         notes = (*validation.notes, *runner.notes)
         return attrs.evolve(validation, notes=notes, seconds=time.perf_counter() - began)
