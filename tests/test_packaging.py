@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import tomllib
@@ -28,3 +29,11 @@ def test_the_lowest_versions_tested_are_the_lower_bounds():
     ]
     bounds = [each.split(",<")[0].replace(">=", "==") for each in project["dependencies"] + extras]
     assert (ROOT / "tests" / "lowest.txt").read_text().splitlines() == sorted(bounds)
+
+
+def test_the_install_without_cbc_names_every_other_dependency():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needed = {each.split(">=")[0] for each in project["dependencies"] if ";" not in each}
+    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    recipe = " ".join(line for line in page.splitlines() if line.startswith("pip install"))
+    assert needed <= set(re.findall(r"[\w-]+", recipe))

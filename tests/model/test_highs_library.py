@@ -76,6 +76,10 @@ def test_an_older_library_solves_and_is_recorded(how):
     assert found == (OPTIMUM, importlib.metadata.version("highspy"))
 
 
+def test_highs_solves_where_cbcbox_is_missing():
+    assert solve("sys.modules['cbcbox'] = None")[0] == OPTIMUM
+
+
 def test_a_named_library_that_does_not_load_is_not_replaced_in_silence(tmp_path):
     error = run(PMIP_HIGHS_LIBRARY=str(tmp_path / "absent.so")).stderr.splitlines()[-1]
     assert "InputError: the solver highs is not available" in error

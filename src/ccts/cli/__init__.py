@@ -4,6 +4,7 @@ Each command's module imports the library only inside `run`, so that `--help` is
 """
 
 import argparse
+import errno
 import os
 import sys
 import time
@@ -15,6 +16,7 @@ from ccts._version import __version__
 from ccts.cli import backtest, check, example, export, importing, report, solve, sweep, validate
 from ccts.cli.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, tell
 from ccts.errors import CctsError, DataWarning, InputError
+from ccts.execution.streams import guarded_streams
 
 _COMMANDS = {
     "solve": solve,
@@ -50,13 +52,31 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
-    args = build_parser().parse_args(arguments, argparse.Namespace(began=time.time()))
+    with guarded_streams() as failures:
+        try:
+            args = build_parser().parse_args(arguments, argparse.Namespace(began=time.time()))
+        except SystemExit as stop:  # After the help, the version or a mistake in usage.
+            raise SystemExit(stop.code or _output_code(failures)) from None
+        code, output_code = _run(args), _output_code(failures)
+        return code or output_code
+
+
+def _output_code(failures: list[OSError]) -> int:
+    """Say so if the answer was lost. A reader that left, as `head` does, wanted no more."""
+    sys.stdout.flush()
+    reader_left = {errno.EPIPE, errno.EINVAL} if os.name == "nt" else {errno.EPIPE}
+    if not failures or failures[0].errno in reader_left:
+        return 0
+    tell(f"error: standard output cannot be written: {failures[0].strerror}")
+    return BAD_INPUT
+
+
+def _run(args: argparse.Namespace) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = _show_warning
             code: int = args.run(args)
-            sys.stdout.flush()
             return code
     except CctsError as error:
         tell(f"error: {error}")
@@ -67,9 +87,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("Interrupted.")
         return INTERRUPTED
-    except BrokenPipeError:  # As when piped into `head`.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

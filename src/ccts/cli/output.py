@@ -4,7 +4,7 @@ import argparse
 import contextlib
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from ccts.reports.text import duration, printable
@@ -32,8 +32,11 @@ def print_json(text: str) -> None:
     sys.stdout.buffer.write(text.encode("utf-8", "backslashreplace"))
 
 
-def deliver(document: "Outcome", args: argparse.Namespace) -> int:
-    """Save and print a result as the options ask, and give its exit code."""
+def deliver(document: "Outcome", args: argparse.Namespace, *writers: Callable[[], object]) -> int:
+    """Save and print a result as the options ask, and give its exit code.
+
+    Each of `writers` writes a further file. No file that fails costs another, or the answer.
+    """
     import attrs
 
     from ccts.io.documents import save, to_text
@@ -42,14 +45,14 @@ def deliver(document: "Outcome", args: argparse.Namespace) -> int:
     # The library was given what was left of the limit after reading the case.
     asked = attrs.evolve(document.settings, time_limit=args.time_limit)
     document = attrs.evolve(document, settings=asked)
-    try:
+    with contextlib.ExitStack() as steps:  # They run last to first, whatever any raises.
+        steps.callback(
+            lambda: print_json(to_text(document)) if args.json else print_report(document)
+        )
+        for write in reversed(writers):
+            steps.callback(write)
         if args.output is not None:
             save(document, args.output)
-    finally:  # A full disk must not cost the answer too.
-        if args.json:
-            print_json(to_text(document))
-        else:
-            print_report(document)
     if args.json and (explanation := getattr(document, "explanation", ())):
         tell("\n".join(explanation))
     return {"infeasible": INFEASIBLE, "no-solution": NO_ANSWER}.get(

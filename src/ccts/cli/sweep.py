@@ -44,12 +44,12 @@ def run(args: argparse.Namespace) -> int:
     with options.execution_of(args) as execution:
         points = {key: getattr(args, key) for key in ("policy", "utilization", "risk")}
         result = sweep(case, settings, execution, **points, scenarios=args.sizes)
-    code = deliver(result, args)
+    writers = []
     if args.csv is not None:
-        write_file(args.csv, to_csv(result, "points"))
+        writers.append(lambda: write_file(args.csv, to_csv(result, "points")))
     if args.plot is not None:
-        plots.save(plots.frontier(result), args.plot)
-    return code
+        writers.append(lambda: plots.save(plots.frontier(result), args.plot))
+    return deliver(result, args, *writers)
 
 
 def _list_of(read: Callable[[str], Any]) -> Callable[[str], list[Any]]:

@@ -3,6 +3,8 @@
 import concurrent.futures as futures
 import contextlib
 import functools
+import logging
+import math
 import os
 import pickle
 import time
@@ -10,7 +12,6 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import attrs
-import cloudpickle
 
 from ccts import limits
 from ccts.domain.fields import Checked, about
@@ -18,6 +19,7 @@ from ccts.errors import InputError, Problem, SolverError, import_extra
 from ccts.execution.attempts import Attempts
 from ccts.execution.contained import Contained, deadline_of
 from ccts.execution.journal import Journal
+from ccts.execution.limited import run_packed
 from ccts.execution.pool import LocalPool
 from ccts.execution.progress import OnProgress, Progress
 from ccts.execution.worker import WorkerDiedError, packed
@@ -29,6 +31,7 @@ T = TypeVar("T")
 _FAULTS = (SolverError, WorkerDiedError, futures.BrokenExecutor)
 _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 10
+_CLOCK_SLACK_SECONDS = 1.0
 
 
 @attrs.frozen(kw_only=True)
@@ -60,6 +63,10 @@ class Execution(Checked):
             yield Problem("", f"give only one of {' and '.join(given)}")
 
 
+class _ExecutorLostError(Exception):
+    """It will finish no more tasks."""
+
+
 class TaskRunner:
     """The tasks of one run, within its time limit. Use it as a context manager.
 
@@ -78,8 +85,12 @@ class TaskRunner:
         self.complete = True
         self._resources = contextlib.ExitStack()
         self._faults: tuple[type[Exception], ...] = _FAULTS
+        self._client: Any = None
+        self._clocks_agree = True
 
     def __enter__(self) -> "TaskRunner":
+        if self.journal.was_damaged:
+            self._tell(Progress(f"{self.journal.path} was damaged, so the run starts afresh"))
         self._executor = self.execution.executor or self._dask() or self._local()
         return self
 
@@ -87,6 +98,8 @@ class TaskRunner:
         self._resources.close()
         if kind is None and self.complete:
             self.journal.finish()
+        else:
+            self.journal.keep()
 
     def run(
         self,
@@ -104,25 +117,33 @@ class TaskRunner:
             label = f"{label} (resumed with {len(done):,} done)"
         attempts = {key: Attempts(Control(self.solver), repeat=True) for key in tasks}
         waiting = [key for key in reversed(list(tasks)) if key not in done]
-        running: dict[futures.Future[bytes], str] = {}
+        running: dict[futures.Future[bytes | None], str] = {}
         deadline = self.deadline if deadline is None else deadline
         try:
             while (waiting or running) and time.time() < deadline:
-                while waiting and len(running) < self._window and time.time() < deadline:
-                    key = waiting.pop()
-                    running[self._submit(tasks[key], attempts[key].current)] = key
-                self._tell(Progress(label, len(done), len(tasks)))
-                for future in futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED).done:
-                    key = running.pop(future)
-                    try:
-                        done[key] = pickle.loads(future.result())
-                        self.journal.put(key, done[key])
-                    except self._faults as error:
-                        self.notes.append(f"{key}: {attempts[key].failed(error)}")
-                        waiting.append(key)
+                try:
+                    self._expect_scheduler()
+                    while waiting and len(running) < self._window:
+                        key = waiting[-1]
+                        future = self._submit(tasks[key], attempts[key].current, deadline)
+                        running[future] = waiting.pop()
+                    self._tell(Progress(label, len(done), len(tasks)))
+                    ended = futures.wait(running, _POLL_SECONDS, futures.FIRST_COMPLETED).done
+                    # Answers first, so that none is lost with the executor.
+                    for future in sorted(ended, key=futures.Future.cancelled):
+                        key = running[future]
+                        if (answer := self._answer(key, future, attempts[key], deadline)) is None:
+                            waiting.append(key)
+                        else:
+                            done[key] = pickle.loads(answer)
+                            self.journal.put(key, done[key])
+                        del running[future]
+                except _ExecutorLostError as lost:
+                    self._go_local(str(lost))
+                    waiting += running.values()
+                    self._cancel(running)
         finally:
-            for future in running:
-                future.cancel()
+            self._cancel(running)
         self._tell(Progress(label, len(done), len(tasks)))
         self.complete &= len(done) == len(tasks)
         return {key: done[key] for key in tasks if key in done}
@@ -148,14 +169,55 @@ class TaskRunner:
         cores = getattr(os, "sched_getaffinity", None)
         return self.execution.workers or (len(cores(0)) if cores else os.cpu_count() or 1)
 
-    def _submit(self, task: Callable[[Control], T], control: Control) -> "futures.Future[bytes]":
+    def _submit(
+        self, task: Callable[[Control], T], control: Control, deadline: float
+    ) -> "futures.Future[bytes | None]":
         payload = packed(functools.partial(task, control))
+        if isinstance(self._executor, LocalPool) or not self._clocks_agree:
+            deadline = math.inf  # Local processes are killed from here.
         try:
-            return self._executor.submit(_run_packed, payload)
-        except futures.BrokenExecutor:
-            self.notes.append("The executor broke, so local processes ran the remaining tasks.")
-            self._executor = self._local()
-            return self._executor.submit(_run_packed, payload)
+            return self._executor.submit(run_packed, payload, deadline)
+        except futures.BrokenExecutor as error:
+            raise _ExecutorLostError("The executor broke") from error
+        except Exception:
+            self._expect_scheduler()
+            raise
+
+    def _answer(
+        self, key: str, future: "futures.Future[bytes | None]", attempts: Attempts, deadline: float
+    ) -> bytes | None:
+        """What a task gave; None if it has yet to be done."""
+        try:
+            answer = future.result()
+        except futures.CancelledError as error:  # As Dask does when it loses its scheduler.
+            self._expect_scheduler()
+            raise _ExecutorLostError("The executor cancelled its tasks") from error
+        except self._faults as error:
+            self.notes.append(f"{key}: {attempts.failed(error)}")
+            return None
+        if answer is None and self._clocks_agree and time.time() < deadline - _CLOCK_SLACK_SECONDS:
+            self._clocks_agree = False
+            self.notes.append("A worker's clock is ahead, so tasks may run on past the time limit.")
+        return answer
+
+    @property
+    def _scheduler_is_lost(self) -> bool:
+        return self._client is not None and self._client.status != "running"
+
+    def _expect_scheduler(self) -> None:
+        if self._scheduler_is_lost and not isinstance(self._executor, LocalPool):
+            raise _ExecutorLostError(f"The Dask scheduler at {self.execution.scheduler} was lost")
+
+    def _go_local(self, cause: str) -> None:
+        self.notes.append(f"{cause}, so local processes ran the remaining tasks.")
+        self._tell(Progress(f"{cause}: going on with local processes"))
+        self._executor = self._local()
+
+    def _cancel(self, running: "dict[futures.Future[bytes | None], str]") -> None:
+        if not self._scheduler_is_lost:  # Dask would log a traceback for each.
+            for future in running:
+                future.cancel()
+        running.clear()
 
     def _local(self) -> futures.Executor:
         return self._resources.enter_context(LocalPool(self._workers))
@@ -169,14 +231,21 @@ class TaskRunner:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
-        executor: futures.Executor = self._resources.enter_context(client).get_executor(pure=False)
+        self._client = client
+        self._resources.callback(self._close_client)
+        executor: futures.Executor = client.get_executor(pure=False)
         return executor
+
+    def _close_client(self) -> None:
+        logger = logging.getLogger("distributed.client")
+        level = logger.level
+        if self._scheduler_is_lost:  # Stopped as it tries to reconnect, Dask logs a traceback.
+            logger.setLevel(logging.CRITICAL)
+        try:
+            self._client.close()
+        finally:
+            logger.setLevel(level)
 
     def _tell(self, progress: Progress) -> None:
         if self.execution.progress is not None:
             self.execution.progress(progress)
-
-
-def _run_packed(payload: bytes) -> bytes:
-    """Bytes in and out, so that any executor can carry classes from a script or a notebook."""
-    return bytes(cloudpickle.dumps(pickle.loads(payload)()))

@@ -21,6 +21,7 @@ from typing import IO, Any, TypeAlias
 import cloudpickle
 
 from ccts.errors import CctsError, InputError
+from ccts.execution.streams import fill_closed_descriptors, guarded_streams, point_at_null
 
 Send: TypeAlias = Callable[[Any], None]
 
@@ -112,12 +113,20 @@ def packed(function: Callable[..., Any]) -> bytes:
 
 def serve() -> None:
     """The child's main loop."""
-    outbox = os.fdopen(os.dup(1), "wb")
+    fill_closed_descriptors()
+    requests, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading NumPy hangs while another thread waits on standard input.
+    point_at_null(0)
     os.dup2(2, 1)  # What users' code prints must not get into the messages.
+    with guarded_streams():
+        _answer(requests, outbox)
+
+
+def _answer(requests: IO[bytes], outbox: IO[bytes]) -> None:
     inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def listen() -> None:
-        _read(os.fdopen(os.dup(0), "rb"), inbox)
+        _read(requests, inbox)
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
