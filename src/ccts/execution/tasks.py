@@ -123,7 +123,7 @@ class TaskRunner:
             while (waiting or running) and time.time() < deadline:
                 try:
                     self._expect_scheduler()
-                    while waiting and len(running) < self._window:
+                    while waiting and len(running) < self._window and time.time() < deadline:
                         key = waiting[-1]
                         future = self._submit(tasks[key], attempts[key].current, deadline)
                         running[future] = waiting.pop()
