@@ -133,6 +133,7 @@ class Result:
     case: Case = attrs.field(metadata=about("As solved, overrides included"))
     promised_to: str | None = attrs.field(
         default=attrs.Factory(_promised_to, takes_self=True),
+        eq=False,
         metadata=about("The promise in the policy's own words; null without a policy"),
     )
     settings: Settings = attrs.field(
