@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 import ccts
+from ccts.allocation.fitting import Allocator
 from ccts.methods import binomial
 from ccts.methods.certified import Certifier
 from ccts.methods.overrides import with_policy
 from ccts.solving.control import Control
-from ccts.solving.shaping import Shaper
 from tests import closed_form
 from tests.closed_form import (
     POLICIES,
@@ -139,8 +139,10 @@ def test_binomial_limits_are_exact():
 
 def test_fitting_gives_up_soon_on_a_risk_that_the_system_cannot_reach(monkeypatch):
     """Each period alone can meet its floor, but together they break the promise."""
-    steps, step = [], Shaper._step
-    monkeypatch.setattr(Shaper, "_step", lambda *a, **k: steps.append(1) or step(*a, **k))
+    steps, step = [], Allocator._relaxed_step
+    monkeypatch.setattr(
+        Allocator, "_relaxed_step", lambda *a, **k: steps.append(1) or step(*a, **k)
+    )
     case = closed_form.case("joint")
     grid = attrs.evolve(case.grid, buses=[ccts.Bus(name="A", load_mw=[103, 62])])
     certifier = Certifier(
@@ -149,5 +151,6 @@ def test_fitting_gives_up_soon_on_a_risk_that_the_system_cannot_reach(monkeypatc
         control=Control("highs"),
         error=0.05,
     )
-    assert certifier.run().result.status == "infeasible"
+    assert certifier.run().result.status == "no-solution"
     assert 1 < len(steps) < 6
+    assert ccts.solve(certifier.case).status == "infeasible"

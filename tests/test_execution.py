@@ -150,7 +150,7 @@ def test_ctrl_c_keeps_finished_work_and_the_same_command_resumes(tmp_path, own_c
 def test_batches_around_a_schedule_cut_short_are_not_kept(expected, here, tmp_path, monkeypatch):
     def cut_short(case, settings, *arguments):
         found = certify(case, attrs.evolve(settings, seed=1), *arguments)
-        return attrs.evolve(found, result=attrs.evolve(found.result, status="feasible"))
+        return attrs.evolve(found, status="feasible")
 
     execution = attrs.evolve(here, resume=tmp_path / "run.resume")
     with monkeypatch.context() as patch:

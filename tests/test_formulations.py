@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 import ccts
+from ccts.allocation import sampled
 from ccts.methods.caveats import with_caveats
 from ccts.methods.overrides import with_policy
 from ccts.model.builder import CommitmentModel
-from ccts.policies.minorant import Minorant
-from ccts.policies.tails import tails_of
-from ccts.solving import problems
+from ccts.model.chance import Chance
 from ccts.solving.control import Control
 from ccts.solving.search import Search
 from ccts.uncertainty.shortage import Shortage
@@ -51,28 +50,6 @@ def test_the_commitment_rows_keep_their_tightness(six_bus, scenarios):
     assert relaxation(six_bus, scenarios.wind_mw) == pytest.approx(93_856.72, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_tails_and_minorants_count_truly(seed):
-    rng = np.random.default_rng(seed)
-    required = rng.normal(size=(400, 4)).cumsum(axis=1).round(seed % 3).clip(max=3)
-    allowed, groups = int(rng.integers(1, 300)), (slice(0, 4),)
-    (tail,) = tails_of(np.array_split(required, 7), groups, allowed)
-    assert (tail.needs_mw == -np.sort(-required, axis=0)[: allowed + 1].T).all()
-
-    levels = tail.levelled(tail.floor_mw + rng.random(4))
-    assert tail.broken(levels) == (required > levels).any(axis=1).sum() <= allowed
-
-    minorant = Minorant.around(levels, [tail])
-    counts = minorant.count(required, groups)
-    assert (minorant.floors_mw(counts, allowed) <= tail.floor_mw).all()
-    curves = minorant.curves(counts, tail.floor_mw, groups[0])
-    for other in tail.floor_mw + 3 * rng.random((50, 4)):
-        counted = sum(
-            c.counts[np.argmax(c.levels_mw <= r)] for c, r in zip(curves, other, strict=True)
-        )
-        assert counted <= (required > other).any(axis=1).sum()
-
-
 @pytest.mark.parametrize("seed", range(100, 140))
 def test_the_shortcut_for_large_samples_changes_no_optimum(monkeypatch, seed):
     case, wind = random_case(seed)
@@ -84,7 +61,7 @@ def test_the_shortcut_for_large_samples_changes_no_optimum(monkeypatch, seed):
     case = with_policy(case, "joint", 0.3, 0.6)
     settings = ccts.Settings(sampler=ccts.GivenScenarios(wind_mw=wind), gap=1e-4)
     exact = ccts.solve(case, attrs.evolve(settings, formulation=ccts.StrongFormulation()))
-    monkeypatch.setattr(problems, "_LARGE_SAMPLE", 0)
+    monkeypatch.setattr(sampled, "_LARGE_SAMPLE", 0)
     short = ccts.solve(case, settings)
     about_the_case = with_caveats(attrs.evolve(short, notes=())).notes
     assert (short.status, short.notes) == (exact.status, about_the_case)
@@ -117,3 +94,36 @@ def test_gurobipy_solves_the_exported_model_to_the_same_optimum(
         model.optimize()
         assert model.ObjVal == pytest.approx(ccts.solve(case, settings).objective, rel=1e-7)
         assert model.getVarByName("on_2_5") is not None
+
+
+class Renamed(ccts.AutoFormulation):
+    pass
+
+
+class Watched(ccts.AutoFormulation):
+    def formulate(self, model, totals, required, allowed):
+        self.calls = getattr(self, "calls", 0) + 1
+        super().formulate(model, totals, required, allowed)
+
+
+@pytest.mark.parametrize("subclass", [Renamed, Watched])
+def test_a_subclass_of_auto_is_as_tight(six_bus, scenarios, subclass):
+    assert relaxation(six_bus, scenarios.wind_mw, subclass(), 10) == pytest.approx(508_711.01)
+
+
+def test_a_subclass_of_auto_skips_the_rows_of_a_large_sample_unless_they_are_its_own(monkeypatch):
+    written, formulate = [], Chance.formulate
+    monkeypatch.setattr(Chance, "formulate", lambda *a: written.append(type(a[1])) or formulate(*a))
+    monkeypatch.setattr(sampled, "_LARGE_SAMPLE", 0)
+    for subclass in (Renamed, Watched):
+        settings = ccts.Settings(method="saa", scenarios=200, gap=0.05, formulation=subclass())
+        assert ccts.solve(closed_form_case("joint"), settings).status == "optimal"
+    assert written == [Watched]
+
+
+@pytest.mark.parametrize("run", [ccts.solve, ccts.sweep, ccts.Validator(replications=1).validate])
+def test_a_formulation_that_is_not_used_is_said_to_be(run, here):
+    settings = ccts.Settings(formulation=ccts.BigMFormulation(), gap=0.05)
+    with pytest.warns(UserWarning, match="big-m was not used"):
+        result = run(closed_form_case("hourly"), settings, *([] if run is ccts.solve else [here]))
+    assert "big-m was not used: only --method saa" in result.notes[0]

@@ -130,7 +130,7 @@ def _answer(requests: IO[bytes], outbox: IO[bytes]) -> None:
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    importlib.import_module("ccts.solving.problems")  # While the parent prepares a request.
+    importlib.import_module("ccts.allocation.sampled")  # While the parent prepares a request.
 
     def send(kind: str, value: Any) -> None:
         _write(outbox, cloudpickle.dumps((kind, value)))

@@ -1,1 +1,1 @@
-"""The two methods, saa and certified, and the evidence that goes with a schedule."""
+"""What is drawn, solved and tested for each method, saa and certified, and what may be claimed."""

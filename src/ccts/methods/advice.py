@@ -24,37 +24,40 @@ def nearest_promises(certifier: Certifier) -> tuple[str, ...]:
         return ()
     certifier.control.say("Finding the nearest promise that can be certified")
     if not _certifies(certifier, attrs.evolve(case, policy=None), certifier.control.deadline):
-        return ()  # The policy is not the obstacle.
+        return ()  # The policy is not the obstacle, or there is no time to find out.
     shares = [share for share in reversed(_PERCENTS) if share < case.policy.utilization]
     risks = [risk for risk in _RISKS if risk > case.policy.risk]
-    lines = ["No schedule can be certified for this policy."]
+    lines = []
     for held, key, nearest, values in (
         ("risk", "utilization", "highest", shares),
         ("utilization", "risk", "lowest", risks),
     ):
-        value, complete = _nearest(certifier, key, values)
-        if value is not None and complete:
+        value, is_nearest = _nearest(certifier, key, values)
+        if value is not None and is_nearest:
             lines.append(f"At this {held}, the {nearest} {key} that can be certified is {value:g}.")
         elif value is not None:
-            lines.append(f"At this {held}, a {key} of {value:g} can be, and perhaps a nearer one.")
+            lines.append(
+                f"At this {held}, a {key} of {value:g} can be certified, and perhaps a nearer one."
+            )
     return tuple(lines)
 
 
 def _nearest(certifier: Certifier, key: str, values: Sequence[float]) -> tuple[float | None, bool]:
-    """The first of `values` that can be certified, and whether there was time to make sure."""
+    """The first of `values` that was certified, and whether the one before it cannot be."""
     deadline = min(certifier.control.deadline, time.time() + _SECONDS)
-    low, high = 0, len(values)
+    low, high, ruled_out = 0, len(values), True
     while low < high and time.time() < deadline:
         middle = (low + high) // 2
         change: dict[str, Any] = {key: values[middle]}
-        if _certifies(certifier, with_policy(certifier.case, **change), deadline):
+        if verdict := _certifies(certifier, with_policy(certifier.case, **change), deadline):
             high = middle
         else:
-            low = middle + 1
-    return values[high] if high < len(values) else None, time.time() < deadline
+            low, ruled_out = middle + 1, verdict is not None
+    return values[high] if high < len(values) else None, ruled_out and low == high
 
 
-def _certifies(certifier: Certifier, case: Case, deadline: float) -> bool:
+def _certifies(certifier: Certifier, case: Case, deadline: float) -> bool | None:
+    """None if the search gave up, ran out of time or failed."""
     trial = attrs.evolve(
         certifier,
         case=case,
@@ -64,6 +67,9 @@ def _certifies(certifier: Certifier, case: Case, deadline: float) -> bool:
         explained=False,
     )
     try:
-        return trial.run().result.schedule is not None
+        found = trial.run()
     except SolverError:  # Advice is not worth losing the answer for.
-        return False
+        return None
+    if found.result.schedule is not None:
+        return True
+    return False if found.conclusive else None

@@ -6,44 +6,72 @@ fitting is there to make it likely to pass, at little cost.
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
 
+from ccts.allocation.atoms import Atoms
+from ccts.allocation.levels import Allocation, DiffuseSample, DiscreteSample, FittingSample
+from ccts.allocation.tails import tails_of
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.methods import binomial
-from ccts.methods.evidence import Promise, draws_for, result_of
+from ccts.methods.evidence import OUT_OF_TIME, Promise, draws_for, result_of
 from ccts.methods.saa import problem_of
-from ccts.policies.minorant import Minorant
-from ccts.policies.tails import Tail, tails_of
 from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
 from ccts.solving.outcome import Outcome, committed_wind
+from ccts.solving.problem import CommitmentProblem
+from ccts.solving.search import Search
 from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, generator
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
 
 _EVENTS = 15_000
 _MORE_EFFORT = 10
+_MOST_DISCRETE_VALUES = 150_000_000  # Drawn, of a sample that takes no memory.
 _TAIL_VALUES = 8_000_000
 _GUIDE_DRAWS = 5_000
+_REDUCED_DRAWS = 10_000
 _SHORTAGE_DRAWS = 200_000
 _HELD_VALUES = 5_000_000
 
 # For each try: its share of the error allowed, and how likely each sample is to mislead it.
-_TRIES = ((0.9, 0.03), (0.09, 1e-3), (0.01, 1e-6))
+_TRIES = ((0.9, 0.03), (0.04, 1e-3), (0.01, 1e-6))
+_INCUMBENTS = 0.05
+"""The rest of the error. The k-th schedule tested ahead of a time limit gets 1 / k(k + 1) of it."""
+
+_CAVEATS = {
+    "stalled": (
+        "The search for the cheapest allocation of the risk stalled. This schedule keeps the "
+        "promise, but may be far from the cheapest that does: `ccts validate` bounds how far."
+    ),
+    "out of time": (
+        "The time limit cut the allocation of the risk short. This schedule keeps the promise, "
+        "but may be far from the cheapest that does."
+    ),
+}
+_FAILURES = {
+    "exact": "No schedule leaves the margin of risk that a certificate needs.",
+    "fitted": OUT_OF_TIME,
+    "stalled": "The search for levels that the system can meet gave up.",
+    "out of time": OUT_OF_TIME,
+}
 
 
 @attrs.frozen(eq=False)
 class Certification:
-    """A result, and where its levels lie: there a lower bound is at its tightest."""
+    """A result whose status is never `infeasible` on account of the policy: that takes a proof."""
 
     result: Result
-    minorant: Minorant | None = None
+    conclusive: bool = True
+    """Without a schedule: whether none could have been certified, or the search only gave up."""
+    levels_mw: Array | None = None
+    """Where that search ended."""
 
 
 @attrs.define(kw_only=True, eq=False)
@@ -58,43 +86,74 @@ class Certifier:
     effort: int | None = None
     """Multiplies both samples. If None, it is raised where their margin costs more than the gap."""
     explained: bool = True
+    _offers: Iterator[int] = attrs.field(init=False, factory=lambda: itertools.count(1))
 
     def run(self) -> Certification:
-        if (promise := self._promise) is None or promise.calibration.risk == 1:
-            return self._try([], 0)
-        for index in range(len(_TRIES)):
-            if not (tails := self._tails(promise, index)):
-                break
-            if _is_kept(found := self._try(tails, index)):
-                return found
-        risk, basis = promise.calibration.risk, promise.calibration.basis
-        reason = f"{self._draws(promise):,} draws cannot show that the risk is at most {risk:g}."
-        failure = Outcome(status="no-solution", explanation=(reason, basis))
-        return Certification(result_of(self.case, self.settings, failure, self._guide_mw))
-
-    def _try(self, tails: list[Tail], index: int) -> Certification:
-        def offer(outcome: Outcome) -> None:
-            found = Certification(self._tested(outcome, index))
-            if self.control.offer is not None and _is_kept(found):
-                self.control.offer(found)
-
         problem = attrs.evolve(
             problem_of(self.case, self.settings, self._shortage[0], self.control),
             explained=self.explained,
-            improved=None if self.control.offer is None else offer,
+            improved=None if self.control.offer is None else self._offer,
         )
-        outcome, minorant = problem.on_levels(tails, None if self.effort else self._enlarged)
-        return Certification(self._tested(outcome, index), minorant)
+        promise, outcome = self._promise, problem.conflict()
+        if outcome is None and promise is not None and promise.calibration.risk < 1:
+            return self._keep(promise, attrs.evolve(problem, explained=False))
+        outcome = outcome or problem.finish(search := problem.search(), search.run())
+        return Certification(self._tested(outcome, _TRIES[0][0], Stream.RISK, 0))
 
-    def _enlarged(self, tails: list[Tail], elasticity: float) -> list[Tail]:
-        """Settles the effort, from the share of the cost that each e-fold less risk adds."""
-        assert self._promise is not None
-        fitted_risk = (tails[0].allowed + 1) / tails[0].sample_size
-        margin = math.log(self._promise.calibration.risk / fitted_risk)
-        self.effort = _MORE_EFFORT if elasticity * margin > self.settings.gap else 1
-        return tails if self.effort == 1 else self._tails(self._promise, 0)
+    def _keep(self, promise: Promise, problem: CommitmentProblem) -> Certification:
+        for index, (share, _) in enumerate(_TRIES):
+            if (sample := self._sample(promise, index)) is None:
+                break
+            search = problem.search()
+            if self.effort is None and self._raises_effort(promise, sample, search):
+                sample = self._sample(promise, index) or sample
+            allocation = sample.solve(problem, search)
+            if allocation.outcome.schedule is None:
+                return self._failure(allocation)
+            result = self._tested(allocation.outcome, share, Stream.RISK, index)
+            if result.risk is not None and result.risk.certified:
+                caveats = [_CAVEATS[allocation.ending]] if allocation.ending in _CAVEATS else []
+                return Certification(attrs.evolve(result, notes=(*result.notes, *caveats)))
+            if not self.control.seconds():
+                return Certification(self._without_schedule(OUT_OF_TIME), conclusive=False)
+        risk, basis = promise.calibration.risk, promise.calibration.basis
+        reason = f"{self._draws(promise):,} draws cannot show that the risk is at most {risk:g}."
+        return Certification(self._without_schedule(reason, basis), conclusive=sample is None)
 
-    def _tested(self, outcome: Outcome, index: int) -> Result:
+    def _failure(self, allocation: Allocation) -> Certification:
+        finished = allocation.outcome.status == "infeasible"
+        result = self._without_schedule(_FAILURES[allocation.ending] if finished else OUT_OF_TIME)
+        return Certification(
+            result, finished and allocation.ending == "exact", allocation.levels_mw
+        )
+
+    def _without_schedule(self, *explanation: str) -> Result:
+        outcome = Outcome(status="no-solution", explanation=explanation)
+        return result_of(self.case, self.settings, outcome, self._guide_mw)
+
+    def _raises_effort(self, promise: Promise, sample: FittingSample, search: Search) -> bool:
+        """Settles the effort, from the share of the cost that the samples' margin adds."""
+        margin = math.log(promise.calibration.risk * sample.size / (sample.allowed + 1))
+        in_gaps = sample.elasticity(search) * margin / max(self.settings.gap, 1e-9)
+        effort = _MORE_EFFORT if in_gaps > 1 else 1
+        if isinstance(sample, DiscreteSample) and in_gaps > 1:
+            # The margin shrinks as the root of the effort.
+            most = _MOST_DISCRETE_VALUES / (self._draws(promise) * math.prod(self.case.wind_shape))
+            effort = max(effort, int(min(in_gaps**2, most, _MORE_EFFORT**2)))
+        self.effort = effort
+        return effort > 1
+
+    def _offer(self, outcome: Outcome) -> None:
+        """Each incumbent meets draws of its own, or one of many would pass by luck."""
+        number = next(self._offers)
+        share = _INCUMBENTS / (number * (number + 1))
+        if self._promise is not None:  # Its levels may not be the last word.
+            outcome = attrs.evolve(outcome, bound=None)
+        result = self._tested(outcome, share, Stream.INCUMBENT, number)
+        if self.control.offer is not None and (result.risk is None or result.risk.certified):
+            self.control.offer(result)
+
+    def _tested(self, outcome: Outcome, share: float, stream: Stream, index: int) -> Result:
         result, risk = result_of(self.case, self.settings, outcome, self._guide_mw), None
         if outcome.schedule is None:
             return result
@@ -103,38 +162,53 @@ class Certifier:
             risk = self._promise.judge(
                 committed_wind(self.case, outcome.schedule),
                 self._draws(self._promise),
-                generator(self.settings.seed, Stream.RISK, index),
+                generator(self.settings.seed, stream, index),
                 self.settings.confidence,
-                self.error * _TRIES[index][0],
+                self.error * share,
             )
         return attrs.evolve(result, risk=risk, notes=self._shortage[1])
 
     def _draws(self, promise: Promise) -> int:
         return draws_for(self.case, promise.calibration.risk, _EVENTS, self.effort or 1)
 
-    def _tails(self, promise: Promise, index: int) -> list[Tail]:
-        """The sample to fit to. Empty if the risk is too small for the test ever to pass."""
+    def _sample(self, promise: Promise, index: int) -> FittingSample | None:
+        """The sample to fit to. None if the risk is too small for the test ever to pass."""
         share, doubt = _TRIES[index]
         groups, risk, draws = promise.rows.groups, promise.calibration.risk, self._draws(promise)
         passing = binomial.most_that_certify(draws, risk, self.error * share / len(groups))
         if passing < 0:
-            return []
+            return None
         doubt /= math.sqrt(len(groups))
         safe_risk = binomial.lower_limit(passing + 1, draws, doubt)
-        size = min(draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
-        size = max(size, self.settings.scenarios or 0)
         # Each row whose level is fitted flatters the sample by about one scenario.
         fitted = max(group.stop - group.start for group in groups) - 1
-        allowed = max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
-        self.control.say(f"Drawing {size:,} scenarios")
-        return tails_of(map(promise.rows.required, self._sample(size, index)), groups, allowed)
 
-    def _sample(self, size: int, index: int) -> Iterator[Array]:
-        rng, sampler = generator(self.settings.seed, Stream.LEVEL, index), self.settings.sampler
-        if sampler is None or index:  # A second try does not trust the sampler.
-            return batches(self.case, size, rng)
-        counts = batch_sizes(self.case, size)
-        return (as_wind(self.case, sampler.sample(self.case, n, rng), sampler, n) for n in counts)
+        def allowed(size: int) -> int:
+            return max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
+
+        required = self._requirements(promise, index)
+        size = min(draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
+        size, whole = (max(count, self.settings.scenarios or 0) for count in (size, draws))
+        self.control.say("Drawing scenarios")
+        if atoms := Atoms.of(required(whole)):
+            return DiscreteSample(whole, allowed(whole), atoms)
+        tails = tails_of(required(size), groups, allowed(size))
+        return DiffuseSample(
+            size, allowed(size), tails, lambda: np.concatenate(list(required(_REDUCED_DRAWS)))
+        )
+
+    def _requirements(self, promise: Promise, index: int) -> Callable[[int], Iterator[Array]]:
+        """From a number of scenarios to what they require, in batches."""
+        case, sampler = self.case, self.settings.sampler
+
+        def wind(size: int) -> Iterator[Array]:
+            rng = generator(self.settings.seed, Stream.LEVEL, index)
+            if sampler is None or index:  # A second try does not trust the sampler.
+                return batches(case, size, rng)
+            counts = batch_sizes(case, size)
+            return (as_wind(case, sampler.sample(case, n, rng), sampler, n) for n in counts)
+
+        return lambda size: map(promise.rows.required, wind(size))
 
     @functools.cached_property
     def _promise(self) -> Promise | None:
@@ -161,8 +235,3 @@ class Certifier:
             return np.zeros((1, *self.case.wind_shape))
         count = min(count, max(1_000, _HELD_VALUES // math.prod(self.case.wind_shape)))
         return MonteCarloSampler().sample(self.case, count, generator(self.settings.seed, stream))
-
-
-def _is_kept(found: Certification) -> bool:
-    """False only for a schedule that failed its test, which is never shown."""
-    return found.result.risk is None or found.result.risk.certified

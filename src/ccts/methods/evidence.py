@@ -19,6 +19,7 @@ OUT_OF_TIME = "No schedule was found within the time limit."
 _PROBABILITIES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _MOST_DRAWS = 2_000_000
 _MOST_VALUES = 200_000_000
+_HELD_VALUES = 8_000_000
 
 
 def draws_for(case: Case, risk: float, events: int, effort: int = 1) -> int:
@@ -28,6 +29,12 @@ def draws_for(case: Case, risk: float, events: int, effort: int = 1) -> int:
     )
     wanted = events * (1 - risk) / risk if risk else affordable
     return effort * round(min(affordable, max(20_000, wanted)))
+
+
+def held_requirements(case: Case, rows: PolicyRows, events: int, rng: np.random.Generator) -> Array:
+    """What independent draws require, as (draws, rows): as for `draws_for`, if memory allows."""
+    count = min(draws_for(case, rows.policy.risk, events), _HELD_VALUES // len(rows.names))
+    return np.concatenate([rows.required(wind) for wind in batches(case, max(count, 1_000), rng)])
 
 
 @attrs.frozen(eq=False)

@@ -4,15 +4,17 @@ import attrs
 import numpy as np
 
 from ccts import limits
+from ccts.allocation.sampled import solve_sample
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.errors import InputError
 from ccts.methods.evidence import Promise, draws_for, result_of
+from ccts.methods.infeasibility import proven_infeasible
 from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
 from ccts.solving.outcome import Outcome, committed_wind
-from ccts.solving.problems import CommitmentProblem
+from ccts.solving.problem import CommitmentProblem
 from ccts.uncertainty.draws import Stream, as_wind, distribution_of, generator
 from ccts.uncertainty.samplers import GivenScenarios, LatinHypercubeSampler, MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
@@ -68,7 +70,20 @@ def solve_saa(case: Case, settings: Settings, control: Control) -> Result:
         problem = attrs.evolve(
             problem, improved=lambda o: offer(judged(case, settings, o, wind, promise))
         )
-    return judged(case, settings, problem.on_sample(wind, settings.formulation), wind, promise)
+    outcome = solve_sample(problem, wind, settings.formulation)
+    is_drawn = promise is not None and not isinstance(settings.sampler, GivenScenarios)
+    if outcome.status == "infeasible" and is_drawn:
+        outcome = proven_infeasible(case, settings, control) or Outcome(
+            status="no-solution", explanation=(only_the_sample(len(wind)), *outcome.explanation)
+        )
+    return judged(case, settings, outcome, wind, promise)
+
+
+def only_the_sample(scenarios: int) -> str:
+    return (
+        f"No schedule keeps the policy on the {scenarios:,} scenarios drawn, but the case is not "
+        "proven infeasible: try more --scenarios, or --method certified."
+    )
 
 
 def judged(

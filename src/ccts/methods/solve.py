@@ -2,17 +2,20 @@
 
 import functools
 import time
+import warnings
 from typing import TypeVar
 
 import attrs
 
+from ccts import plugins
 from ccts.domain.case import Case
 from ccts.execution.contained import Contained, deadline_of
 from ccts.execution.progress import OnProgress
 from ccts.methods.advice import nearest_promises
 from ccts.methods.caveats import with_caveats
-from ccts.methods.certified import Certification, Certifier
+from ccts.methods.certified import Certifier
 from ccts.methods.evidence import OUT_OF_TIME
+from ccts.methods.infeasibility import proven_infeasible
 from ccts.methods.saa import solve_saa
 from ccts.results.result import Result
 from ccts.results.settings import Settings
@@ -35,6 +38,7 @@ def solve(
     """
     began = time.perf_counter()
     settings = settings or Settings()
+    unused = unused_formulation(settings)
     deadline = deadline_of(settings.time_limit)
     contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
     result = contained.run(functools.partial(solve_here, case, settings))
@@ -42,7 +46,7 @@ def solve(
         earlier = contained.offered
         result = earlier if earlier and earlier.schedule else result or out_of_time(case, settings)
     result = as_given(result, case, settings)
-    notes = (*result.notes, *contained.notes)
+    notes = (*unused, *result.notes, *contained.notes)
     return with_caveats(attrs.evolve(result, notes=notes, seconds=time.perf_counter() - began))
 
 
@@ -59,24 +63,41 @@ def solve_here(case: Case, settings: Settings, control: Control) -> Result:
     if settings.method == "saa":
         result = solve_saa(case, settings, control)
     else:
-        if (offer := control.offer) is not None:
-            control = attrs.evolve(control, offer=lambda found: offer(found.result))
-        result = certify(case, settings, 1 - settings.confidence, None, control).result
+        result = certify(case, settings, 1 - settings.confidence, None, control)
     return attrs.evolve(with_caveats(result), seconds=time.perf_counter() - began)
 
 
 def certify(
     case: Case, settings: Settings, error: float, effort: int | None, control: Control
-) -> Certification:
+) -> Result:
     """A certified schedule, or why there is none and what can be certified instead."""
     certifier = Certifier(case=case, settings=settings, control=control, error=error, effort=effort)
     found = certifier.run()
-    if found.result.schedule is not None or not control.seconds():
-        return found
+    result = found.result
+    if result.status != "no-solution" or not control.seconds():
+        return result
+    if proof := proven_infeasible(case, settings, control, found.levels_mw):
+        result = attrs.evolve(result, status=proof.status, explanation=proof.explanation)
+    elif OUT_OF_TIME not in result.explanation:
+        doubt = "The case is not proven infeasible."
+        result = attrs.evolve(result, explanation=(*result.explanation, doubt))
     if control.offer is not None:
-        control.offer(found)
-    explanation = (*found.result.explanation, *nearest_promises(certifier))
-    return attrs.evolve(found, result=attrs.evolve(found.result, explanation=explanation))
+        control.offer(result)
+    if OUT_OF_TIME in result.explanation:
+        return result
+    return attrs.evolve(result, explanation=(*result.explanation, *nearest_promises(certifier)))
+
+
+def unused_formulation(settings: Settings) -> tuple[str, ...]:
+    """A note, which is also given as a warning, if a formulation was chosen to no effect."""
+    if settings.method == "saa" or settings.formulation == Settings().formulation:
+        return ()
+    note = (
+        f"The formulation {plugins.name_of(settings.formulation)} was not used: only --method saa "
+        "writes a sample out as rows."
+    )
+    warnings.warn(note, stacklevel=3)
+    return (note,)
 
 
 def out_of_time(case: Case, settings: Settings) -> Result:

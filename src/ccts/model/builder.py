@@ -115,6 +115,11 @@ class CommitmentModel:
     def output_mw(self, values: Array) -> Array:
         return self.fleet.min_mw * values[self.commitment.on] + values[self.above]
 
+    def totals_mw(self, values: Array) -> Array:
+        """What a solution gives each row of the policy."""
+        assert self.chance is not None
+        return self.chance.rows.totals(values[self.wind.committed])
+
     def _view(self, model: mip.Model) -> ModelView:
         def named(elements: Sequence[str], columns: Index) -> dict[str, list[mip.Var]]:
             rows = ([model.vars[j] for j in row] for row in columns.tolist())

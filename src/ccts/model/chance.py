@@ -1,14 +1,17 @@
 """The chance constraint, (17): a level for each row of the policy, which the wind must reach."""
 
+import functools
+from collections.abc import Callable
+
 import mip
 import numpy as np
 
 from ccts.domain.fields import Array
-from ccts.model.formulations import AutoFormulation, FormulationStrategy
+from ccts.model.formulations import FormulationStrategy
 from ccts.model.program import Program
 from ccts.model.slack import Slacks
-from ccts.model.star import Staircase, add_star_rows, floors_of
 from ccts.model.terms import Term
+from ccts.model.totals import Totals, add_star
 from ccts.model.wind import Wind
 from ccts.policies.rows import PolicyRows
 
@@ -36,28 +39,31 @@ class Chance:
 
     def formulate(self, strategy: FormulationStrategy, required: Array, allowed: int) -> None:
         """Let at most `allowed` of a sample's scenarios break each group."""
-        if allowed >= len(required):
-            return
-        if type(strategy) is AutoFormulation:
-            self._add_priced_staircases(required, allowed)
-            return
-        with self._program.lent() as model:
-            for group in self.rows.groups:
-                strategy.formulate(model, self._totals(model, group), required[:, group], allowed)
+        if allowed < len(required):
+            self._formulate(strategy.formulate, required, allowed)
 
-    def _add_priced_staircases(self, required: Array, allowed: int) -> None:
-        # In bulk: in HiGHS, setting one bound through Python-MIP scans the whole matrix.
-        self.require(floors_of(required, allowed))
-        staircases: list[tuple[Array, Staircase]] = []
-        with self._program.lent() as model:
-            for group in self.rows.groups:
-                totals, weights = self._totals(model, group), self.rows.weights[group]
-                found = add_star_rows(model, totals, required[:, group], allowed, mip.CONTINUOUS)
-                staircases += [(weights[row], each) for row, each in found.items()]
-        self._wind.price_steps(staircases)
+    def formulate_atoms(self, required: Array, counts: Array, allowed: int) -> None:
+        """Likewise, where each scenario stands for `counts` equal ones."""
+        if allowed < counts.sum():
+            star = functools.partial(add_star, step_type=mip.CONTINUOUS, counts=counts)
+            self._formulate(star, required, allowed)
 
-    def _totals(self, model: mip.Model, group: slice) -> list[mip.Var]:
-        return [model.vars[j] for j in self.levels[group].tolist()]
+    def _formulate(self, add: Callable[..., None], required: Array, allowed: int) -> None:
+        groups = self.rows.groups
+        with self._program.lent() as model:
+            totals = [Totals(model.vars[j] for j in self.levels[g].tolist()) for g in groups]
+            for group, own in zip(groups, totals, strict=True):
+                add(model, own, required[:, group], allowed)
+        lower, upper = self._program.bounds(self.levels)
+        floors_mw = np.concatenate([own.floors_mw for own in totals])
+        self._program.set_bounds(self.levels, np.maximum(lower, floors_mw), upper)
+        self._wind.price_steps(
+            [
+                (self.rows.weights[group][row], staircase)
+                for group, own in zip(groups, totals, strict=True)
+                for row, staircase in own.staircases.items()
+            ]
+        )
 
     def row_prices(self, duals: Array) -> Array:
         """What one more MW of each level costs."""

@@ -8,7 +8,7 @@ import mip
 
 from ccts.domain.fields import Array
 from ccts.domain.strategy import Strategy
-from ccts.model.star import add_star_rows, floors_of
+from ccts.model.totals import add_star
 
 
 @attrs.frozen(kw_only=True)
@@ -24,6 +24,10 @@ class FormulationStrategy(Strategy, abc.ABC):
         Called once per group, with 0 <= `allowed` < scenarios. Each total is a weighted sum of
         committed wind, and already has a finite lower bound.
         """
+
+    def _may_be_skipped(self) -> bool:
+        """Whether a large sample may first be bounded from both sides, without these rows."""
+        return False
 
 
 @attrs.frozen(kw_only=True)
@@ -49,7 +53,7 @@ class StrongFormulation(FormulationStrategy):
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
-        _star(model, totals, required, allowed, mip.BINARY)
+        add_star(model, totals, required, allowed, mip.BINARY)
 
 
 @attrs.frozen(kw_only=True)
@@ -63,12 +67,8 @@ class AutoFormulation(FormulationStrategy):
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
     ) -> None:
-        _star(model, totals, required, allowed, mip.CONTINUOUS)
+        add_star(model, totals, required, allowed, mip.CONTINUOUS)
 
-
-def _star(
-    model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int, step_type: str
-) -> None:
-    for total, floor in zip(totals, floors_of(required, allowed).tolist(), strict=True):
-        total.lb = max(total.lb, floor)
-    add_star_rows(model, totals, required, allowed, step_type)
+    def _may_be_skipped(self) -> bool:
+        # Rows of a subclass's own may say more than the contract does.
+        return type(self).formulate is AutoFormulation.formulate

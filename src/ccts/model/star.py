@@ -16,26 +16,42 @@ class Staircase(NamedTuple):
     levels_mw: Array
 
 
-def floors_of(required: Array, allowed: int) -> Array:
-    """What each row must reach whichever scenarios are dropped: the sorting approach."""
-    return np.asarray(np.partition(required, -allowed - 1, axis=0)[-allowed - 1])
+def floors_of(required: Array, allowed: int, counts: Array | None = None) -> Array:
+    """What each row must reach whichever scenarios are dropped: the sorting approach.
+
+    With `counts`, each scenario stands for that many equal ones.
+    """
+    if counts is None:
+        return np.asarray(np.partition(required, -allowed - 1, axis=0)[-allowed - 1])
+    order = np.argsort(-required, axis=0)
+    droppable = np.count_nonzero(counts[order].cumsum(axis=0) <= allowed, axis=0)
+    ranked = np.take_along_axis(required, order, axis=0)
+    ranked = np.vstack([ranked, np.full(required.shape[1], -np.inf)])
+    return np.asarray(ranked[droppable, np.arange(len(droppable))])
 
 
 def add_star_rows(
-    model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int, step_type: str
+    model: mip.Model,
+    totals: Sequence[mip.Var],
+    required: Array,
+    allowed: int,
+    step_type: str,
+    counts: Array | None = None,
 ) -> dict[int, Staircase]:
     """For totals that are already held to their floors, which is all that a lone row needs."""
-    order = np.argsort(-required, axis=0, kind="stable")[: allowed + 1]
-    ranked = np.take_along_axis(required, order, axis=0)
-    dropped: dict[int, mip.Var] = {}  # Only scenarios among some row's largest need a variable.
+    if len(totals) == 1:
+        return {}
+    floors = floors_of(required, allowed, counts)
+    dropped: dict[int, mip.Var] = {}  # Only scenarios above some row's floor need a variable.
     staircases = {}
-    for row, (total, needs) in enumerate(zip(totals, ranked.T, strict=True)):
-        floor = needs[-1]
-        levels = np.append(needs[needs > floor], floor)
-        if len(totals) == 1 or len(levels) == 1:
+    for row, (total, needs, floor) in enumerate(zip(totals, required.T, floors, strict=True)):
+        above = np.flatnonzero(needs > floor)
+        if not len(above):
             continue
-        steps = [model.add_var(ub=1, var_type=step_type) for _ in levels[1:]]
-        for rank, (step, scenario) in enumerate(zip(steps, order[:, row].tolist(), strict=False)):
+        above = above[np.argsort(-needs[above], kind="stable")]
+        levels = np.append(needs[above], floor)
+        steps = [model.add_var(ub=1, var_type=step_type) for _ in above]
+        for rank, (step, scenario) in enumerate(zip(steps, above.tolist(), strict=True)):
             if scenario not in dropped:
                 dropped[scenario] = model.add_var(var_type=mip.BINARY)
             model.add_constr(step <= dropped[scenario])
@@ -45,5 +61,18 @@ def add_star_rows(
         model.add_constr(mip.LinExpr([total, *steps], [1, *drops]) >= float(levels[0]))
         staircases[row] = Staircase(steps, levels)
     if dropped:
-        model.add_constr(mip.xsum(dropped.values()) <= allowed)
+        _add_allowance(model, dropped, allowed, counts)
     return staircases
+
+
+def _add_allowance(
+    model: mip.Model, dropped: dict[int, mip.Var], allowed: int, counts: Array | None
+) -> None:
+    if counts is not None:
+        own = counts[list(dropped)]
+        # Half a scenario of slack, so that rounding can neither add nor remove a choice.
+        shares = (own / (allowed + 0.5)).tolist()
+        model.add_constr(mip.LinExpr(list(dropped.values()), shares) <= 1)
+        # Where counts are alike, the relaxation would otherwise drop part of one more.
+        allowed = int(np.count_nonzero(np.sort(own).cumsum() <= allowed))
+    model.add_constr(mip.xsum(dropped.values()) <= allowed)

@@ -53,13 +53,16 @@ class Wind:
         Otherwise the relaxation mixes a high and a low level, and pays only for their mean.
         Each staircase comes with its row's weights.
         """
+        if not staircases:
+            return
         terms: list[Term] = []
         tops: list[float] = []
         penalty = np.broadcast_to(self.penalty, self.committed.shape)
+        widths_mw, slopes = self.shortage.pieces()
         for weights, (steps, levels_mw) in staircases:
             if (used := weights > 0).any() and (weights >= 0).all():
-                ranked = self.shortage.sorted_mw[:, used]
-                cost = _least_cost(ranked, weights[used], penalty[used], levels_mw)
+                prices = slopes[:, used] * penalty[used] / weights[used]
+                cost = _least_cost(widths_mw[:, used] * weights[used], prices, levels_mw)
                 row, columns = np.array([len(tops)]), np.array([step.idx for step in steps])
                 terms += [
                     Term(penalty[used], self._short[used], row),
@@ -85,13 +88,16 @@ class Wind:
         return int(new.sum())
 
 
-def _least_cost(ranked_mw: Array, weights: Array, penalty: Array, levels_mw: Array) -> Array:
-    """Of a sample's shortage, at each level of a weighted sum: its cheapest pieces fill first."""
-    gain = (np.diff(ranked_mw, axis=0, prepend=0) * weights).ravel()
-    price = np.outer(np.arange(len(ranked_mw)) / len(ranked_mw), penalty / weights).ravel()
-    endless = (penalty / weights).min()  # The price past the largest scenario.
+def _least_cost(widths_mw: Array, prices: Array, levels_mw: Array) -> Array:
+    """min Σ price_k y_k subject to Σ y_k ≥ level and 0 ≤ y_k ≤ width_k, at each level.
+
+    The cheapest pieces fill first. `widths_mw` is (pieces, cells), and `prices` has one more
+    piece, of endless width.
+    """
+    endless = prices[-1].min()
+    width, price = widths_mw.ravel(), prices[:-1].ravel()
     order = np.argsort(price)
     order = order[price[order] <= endless]
-    reach = np.append(0, gain[order].cumsum())
-    cost = np.interp(levels_mw, reach, np.append(0, (gain * price)[order].cumsum()))
+    reach = np.append(0, width[order].cumsum())
+    cost = np.interp(levels_mw, reach, np.append(0, (width * price)[order].cumsum()))
     return np.asarray(cost + endless * (levels_mw - reach[-1]).clip(0))

@@ -1,1 +1,1 @@
-"""The published policies, and the table of rows that everything else works from."""
+"""The published policies, and any policy as the table of rows that everything else works from."""

@@ -51,6 +51,11 @@ class PolicyRows:
         weights = np.stack([row.weights for row in rows])
         return cls(case.policy, tuple(row.name for row in rows), weights, tuple(groups))
 
+    @property
+    def joint_groups(self) -> list[slice]:
+        """Those of several rows, between which risk can be moved."""
+        return [group for group in self.groups if group.stop > group.start + 1]
+
     def required(self, wind_mw: Array) -> Array:
         """What each scenario requires of each row: (scenarios, rows)."""
         required = np.asarray(self.policy.required(self.weights, wind_mw), dtype=float)

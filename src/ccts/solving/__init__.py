@@ -1,1 +1,1 @@
-"""From a built model to a checked schedule."""
+"""From one built model to a checked schedule. It knows nothing of samples or of statistics."""

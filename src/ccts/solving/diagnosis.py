@@ -42,7 +42,7 @@ def unit_conflicts(case: Case) -> tuple[str, ...]:
 
 def explain(
     case: Case,
-    require: Callable[[CommitmentModel], None],
+    require: Callable[[CommitmentModel], object],
     extra_rows: ExtraRows | None,
     control: Control,
 ) -> tuple[str, ...]:

@@ -23,17 +23,17 @@ def settled(model: CommitmentModel, values: Array) -> Index:
 def neighbourhoods(model: CommitmentModel, values: Array) -> list[Index]:
     """Sets of columns to fix at their relaxed values, each smaller than the last."""
     undecided, on = fractional(model, values), model.commitment.on
-    circles = [np.flatnonzero(model.program.integer & ~undecided)]
+    fixings = [np.flatnonzero(model.program.integer & ~undecided)]
     if not on.size:
-        return circles
+        return fixings
 
-    torn = np.broadcast_to(undecided[on].any(axis=1, keepdims=True), on.shape)
+    unsettled = np.broadcast_to(undecided[on].any(axis=1, keepdims=True), on.shape)
     # Part of a large unit often stands where a few small, quick ones belong.
     near = np.convolve(undecided[on].any(axis=0), np.ones(3))[1:-1] > 0
     quick = model.fleet.up_periods <= np.median(model.fleet.up_periods)
     switching = np.ptp(values[on], axis=1, keepdims=True) > 0.5
-    for free in (torn, torn | (near & (quick | switching))):
+    for free in (unsettled, unsettled | (near & (quick | switching))):
         # With most of the commitment free, the whole problem is no harder.
-        if free.mean() <= 0.5 and (~free).sum() < len(circles[-1]):
-            circles.append(on[~free])
-    return circles
+        if free.mean() <= 0.5 and (~free).sum() < len(fixings[-1]):
+            fixings.append(on[~free])
+    return fixings

@@ -88,8 +88,8 @@ class Search:
                 missing = float(self.model.wind.understated(answer.values).sum())
                 return attrs.evolve(answer, objective=answer.objective + missing)
 
-    def round(self, relaxed: Answer, circles: slice = slice(None)) -> None:
-        """Fix most of a relaxation's integers and solve for the rest, in widening circles."""
+    def round(self, relaxed: Answer, widths: slice = slice(None)) -> None:
+        """Fix most of a relaxation's integers and solve the rest, in widening neighbourhoods."""
         if self.closed:
             return
         if not fractional(self.model, relaxed.values).any():
@@ -97,7 +97,7 @@ class Search:
             return
         self.model.wind.surround(relaxed.values)
         self.model.balance.surround(relaxed.values, _NEAR_LIMIT)
-        for columns in neighbourhoods(self.model, relaxed.values)[circles]:
+        for columns in neighbourhoods(self.model, relaxed.values)[widths]:
             with self._program.fixed(columns, relaxed.values[columns].round()):
                 answer = self._branch(self.gap / 4, _NODES)
             if answer.found and (self.best is None or answer.objective < self.best.objective):
@@ -105,9 +105,17 @@ class Search:
             if self.closed or not self.control.seconds():
                 return
 
+    def branch_briefly(self, relaxed: Answer) -> Answer | None:
+        """The best dispatch within a few nodes, for a model in which few integers are free."""
+        if fractional(self.model, relaxed.values).any():
+            relaxed = self._branch(self.gap / 4, _NODES)
+        if relaxed.found:
+            self.consider(relaxed.values)
+        return self.best
+
     def consider(self, values: Array) -> None:
         """Dispatch the integers of `values`, and keep the result if it is the best so far."""
-        integers = np.flatnonzero(self._program.integer)
+        integers = np.flatnonzero(self._program.integer[: len(values)])
         with self._program.fixed(integers, values[integers].round()):
             # Time running out must not cost a commitment that has already been found.
             dispatch = self.relax(min(self.gap / 100, 1e-7), math.inf)

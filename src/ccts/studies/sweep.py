@@ -15,7 +15,7 @@ from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.overrides import with_policy
-from ccts.methods.solve import out_of_time, solve_here
+from ccts.methods.solve import out_of_time, solve_here, unused_formulation
 from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.results.sweep import Sweep, SweepPoint
@@ -52,13 +52,14 @@ def sweep(
         for number, (kind, share, size, level) in enumerate(itertools.product(*axes), start=1)
     }
     swept = [(changed.policy, used.scenarios) for changed, used in points.values()]
+    unused = unused_formulation(settings)
     run = {"command": "sweep", "case": case, "points": swept}
     with TaskRunner(execution or Execution(), settings, run) as runner:
         tasks = {key: functools.partial(_solve_point, *point) for key, point in points.items()}
         done = runner.run("Points", tasks, SweepPoint)
     return Sweep(
         points=tuple(_named(done.get(key), *point) for key, point in points.items()),
-        notes=tuple(runner.notes),
+        notes=(*unused, *runner.notes),
         seconds=time.perf_counter() - began,
         case=case,
         settings=settings,

@@ -24,6 +24,9 @@ class Stream(enum.IntEnum):
     GUIDE = 5
     REPLICATION = 6
     SHORTAGE = 7
+    PROOF = 8
+    INCUMBENT = 9
+    CUTS = 10
 
 
 def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:

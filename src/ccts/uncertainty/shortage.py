@@ -4,9 +4,13 @@ from collections.abc import Callable
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+
+_MOST_PIECES = 20_000
+_TANGENTS = 400
 
 
 def penalties(case: Case) -> Array:
@@ -27,6 +31,8 @@ class Shortage:
     """From committed MW to the expected shortage and its slope, all as (farms, periods)."""
     sorted_mw: Array
     """Wind sorted along its first axis. It shows where the function bends."""
+    is_sample_mean: bool = False
+    """Whether the function is exactly the mean over `sorted_mw`."""
 
     @classmethod
     def of_sample(cls, wind_mw: Array) -> "Shortage":
@@ -35,11 +41,11 @@ class Shortage:
         sums = np.concatenate([np.zeros_like(ranked[:1]), ranked.cumsum(axis=0)])
 
         def tangent(committed_mw: Array) -> tuple[Array, Array]:
-            short = np.count_nonzero(ranked <= committed_mw, axis=0)
+            short = _count_at_most(ranked, committed_mw)
             came = np.take_along_axis(sums, short[None], axis=0)[0]
             return (short * committed_mw - came).clip(0) / len(ranked), short / len(ranked)
 
-        return cls(tangent, ranked)
+        return cls(tangent, ranked, is_sample_mean=True)
 
     @classmethod
     def exact(cls, case: Case, wind_mw: Array) -> "Shortage | None":
@@ -55,7 +61,38 @@ class Shortage:
 
         return cls(tangent, np.sort(wind_mw, axis=0))
 
+    def pieces(self) -> tuple[Array, Array]:
+        """Straight pieces from 0 MW on that never lie above the function: widths and slopes.
+
+        Both are (pieces, farms, periods), but the last slope has no width, as it goes on for ever.
+        """
+        count = len(self.sorted_mw)
+        if self.is_sample_mean and count <= _MOST_PIECES:
+            slopes = np.arange(count + 1).reshape(-1, 1, 1) / count + 0 * self.sorted_mw[:1]
+            return np.diff(self.sorted_mw, axis=0, prepend=0), slopes
+        points = np.concatenate([0 * self.sorted_mw[:1], self.quantiles(_TANGENTS)])
+        values, slopes = np.stack([self.tangent(point) for point in points], axis=1)
+        # Two neighbouring tangents cross somewhere between their points.
+        width, turn = np.diff(points, axis=0), np.diff(slopes, axis=0)
+        short = slopes[1:] * width - np.diff(values, axis=0)
+        crossings = points[:-1] + np.divide(short, turn, out=width.copy(), where=turn > 1e-12).clip(
+            0, width
+        )
+        return np.diff(crossings, axis=0, prepend=0), slopes
+
     def quantiles(self, count: int) -> Array:
         """Up to `count` evenly ranked values of the wind, the least and the most among them."""
         ranks = np.linspace(0, len(self.sorted_mw) - 1, count).round().astype(int)
         return self.sorted_mw.take(np.unique(ranks), axis=0)
+
+
+def _count_at_most(ranked: Array, values: Array) -> NDArray[np.intp]:
+    """How many of each cell's sorted values are at most its own, by bisection if they are many."""
+    if len(ranked) < 2_000:
+        return np.asarray(np.count_nonzero(ranked <= values, axis=0))
+    count = np.zeros(ranked.shape[1:], dtype=np.intp)
+    for bit in reversed(range(len(ranked).bit_length())):
+        further = np.minimum(count + 2**bit, len(ranked))
+        within = np.take_along_axis(ranked, further[None] - 1, axis=0)[0] <= values
+        count = np.where(within, further, count)
+    return count

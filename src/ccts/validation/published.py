@@ -9,12 +9,14 @@ import attrs
 import numpy as np
 from scipy import special
 
+from ccts.allocation.sampled import solve_sample
 from ccts.domain.case import Case
 from ccts.execution.tasks import TaskRunner
 from ccts.methods import binomial
 from ccts.methods.evidence import Promise
+from ccts.methods.infeasibility import proven_infeasible
 from ccts.methods.overrides import with_policy
-from ccts.methods.saa import judged, problem_of, sample_of, with_defaults
+from ccts.methods.saa import judged, only_the_sample, problem_of, sample_of, with_defaults
 from ccts.methods.solve import out_of_time
 from ccts.policies.rows import PolicyRows, allowed_violations
 from ccts.results.result import Result, Round, Validation
@@ -68,7 +70,7 @@ def validate_published(
     best = min(passed, key=passed.__getitem__, default=None)
 
     if best is None or (candidate := done[best].candidate) is None:
-        result = _no_candidate(case, settings, plan, list(done.values()))
+        result = _no_candidate(case, settings, plan, list(done.values()), runner)
     else:
         wind = sample_of(case, settings, generator(settings.seed, Stream.REPLICATION, *best))
         result = judged(case, settings, candidate, wind, Promise.of(case))
@@ -107,12 +109,12 @@ def _replicate(
     wind = sample_of(case, settings, generator(settings.seed, Stream.REPLICATION, *place))
     problem = problem_of(case, settings, Shortage.of_sample(wind), control)
     problem = attrs.evolve(problem, explained=place == (0, 0))
-    outcome = candidate = problem.on_sample(wind, settings.formulation)
+    outcome = candidate = solve_sample(problem, wind, settings.formulation)
     if outcome.schedule is not None and case.policy is not None and plan.sample_risk is not None:
         levels = (case.policy.risk, plan.sample_risk)
         if len({allowed_violations(level, len(wind)) for level in levels}) > 1:
             stricter = attrs.evolve(problem, case=with_policy(case, risk=plan.sample_risk))
-            candidate = stricter.on_sample(wind, settings.formulation)
+            candidate = solve_sample(stricter, wind, settings.formulation)
     if candidate.schedule is None or candidate.costs is None:
         return Replication(bound=outcome.bound, explanation=candidate.explanation)
 
@@ -150,7 +152,9 @@ def _round(replications: list[Replication], rank: int | None) -> Round:
     return Round(lower_bound=lower, upper_bound=min(uppers, default=None), passed=len(uppers))
 
 
-def _no_candidate(case: Case, settings: Settings, plan: Plan, done: list[Replication]) -> Result:
+def _no_candidate(
+    case: Case, settings: Settings, plan: Plan, done: list[Replication], runner: TaskRunner
+) -> Result:
     limits = [each.risk_limit for each in done if each.risk_limit is not None]
     failed = out_of_time(case, settings)
     if not done:
@@ -158,8 +162,12 @@ def _no_candidate(case: Case, settings: Settings, plan: Plan, done: list[Replica
     if not limits or case.policy is None:
         reasons = ("Every candidate's sampled problem is infeasible.", *done[0].explanation)
         if all(each.bound is None for each in done):
-            return attrs.evolve(failed, status="infeasible", explanation=reasons)
-        advice = "Some samples are feasible at the policy's own risk: raise --sample-risk."
+            job = functools.partial(proven_infeasible, case, settings)
+            if proof := runner.run_one(job, runner.deadline):
+                return attrs.evolve(failed, status=proof.status, explanation=proof.explanation)
+            advice = only_the_sample(settings.scenarios or 1)
+        else:
+            advice = "Some samples are feasible at the policy's own risk: raise --sample-risk."
         return attrs.evolve(failed, explanation=(*reasons, advice))
     return attrs.evolve(
         failed,

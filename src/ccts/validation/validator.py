@@ -10,7 +10,7 @@ from ccts.domain.fields import Checked, about
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.caveats import with_caveats
-from ccts.methods.solve import as_given
+from ccts.methods.solve import as_given, unused_formulation
 from ccts.results.result import Validation
 from ccts.results.settings import Settings
 from ccts.uncertainty.samplers import GivenScenarios
@@ -57,12 +57,11 @@ class Validator(Checked):
                 "validation draws many samples, so it cannot use given scenarios: make them the "
                 "case's uncertainty as an EnsembleDistribution"
             )
+        unused = unused_formulation(settings)
         plan = Plan.of(case, settings, **attrs.asdict(self))
         run = {"command": "validate", "case": case, **attrs.asdict(plan)}
         with TaskRunner(execution or Execution(), settings, run) as runner:
             method = validate_published if settings.method == "saa" else validate_certified
-            validation = with_caveats(
-                as_given(method(case, settings, plan, runner), case, settings)
-            )
-        notes = (*validation.notes, *runner.notes)
+            validation = as_given(method(case, settings, plan, runner), case, settings)
+        notes = (*unused, *with_caveats(validation).notes, *runner.notes)
         return attrs.evolve(validation, notes=notes, seconds=time.perf_counter() - began)

@@ -1,0 +1,74 @@
+"""A sample in which few scenarios differ, as from an ensemble or from resampled days."""
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ccts.domain.fields import Array
+from ccts.model.builder import CommitmentModel
+
+_MOST = 1_000
+_DECIMALS = 8  # The same wind may get requirements that differ in their last bits.
+
+
+@attrs.frozen(eq=False)
+class Atoms:
+    """The distinct requirements, (atoms, rows), and how many scenarios had each."""
+
+    required_mw: Array
+    counts: Array
+
+    @classmethod
+    def of(cls, batches: Iterable[Array]) -> "Atoms | None":
+        """From batches of requirements, (scenarios, rows); None as soon as too many differ."""
+        found: dict[int, Array] = {}
+        counts: dict[int, int] = {}
+        for required in batches:
+            keys, first, sizes = np.unique(_keys(required), return_index=True, return_counts=True)
+            if len(keys) > _MOST:
+                return None
+            for key, scenario, size in zip(keys.tolist(), first, sizes.tolist(), strict=True):
+                if key not in found:
+                    found[key], counts[key] = required[scenario].copy(), 0
+                counts[key] += size
+            if len(found) > _MOST:
+                return None
+        return cls(np.array(list(found.values())), np.array(list(counts.values()), dtype=float))
+
+    @classmethod
+    def reduced(cls, required: Array, most: int) -> "Atoms":
+        """Scenario reduction: a few of a sample, each counting for those nearest to it.
+
+        Each is picked with odds that grow as its squared distance from those before, as in
+        k-means++, so that no cluster is missed.
+        """
+        rng = np.random.default_rng(0)
+        chosen: list[Array] = []
+        distance, nearest = np.full(len(required), np.inf), np.zeros(len(required), dtype=int)
+        while len(chosen) < most and distance.any():
+            odds = distance / distance.sum() if chosen else None
+            chosen.append(required[rng.choice(len(required), p=odds)])
+            further = ((required - chosen[-1]) ** 2).sum(axis=1)
+            nearest[further < distance] = len(chosen) - 1
+            distance = np.minimum(distance, further)
+        return cls(np.array(chosen), np.bincount(nearest, minlength=len(chosen)).astype(float))
+
+    def count(self, required: Array, groups: Sequence[slice]) -> Array:
+        """How many of other scenarios equal each atom. Those that equal none are left out."""
+        keys, known = np.sort(_keys(required)), _keys(self.required_mw)
+        found = np.searchsorted(keys, known, side="right") - np.searchsorted(keys, known)
+        return np.asarray(found, dtype=float)
+
+    def impose(self, model: CommitmentModel, counts: Array, allowed: int) -> None:
+        """Let the atoms that break each group count for at most `allowed`."""
+        assert model.chance is not None
+        model.chance.formulate_atoms(self.required_mw, counts, allowed)
+
+
+def _keys(required: Array) -> NDArray[np.uint64]:
+    """A 64-bit hash of each scenario's requirements."""
+    factors = np.random.default_rng(0).integers(2**64, size=required.shape[1], dtype=np.uint64)
+    whole = np.rint(required * 10**_DECIMALS).astype(np.int64)
+    return np.asarray(whole.view(np.uint64) @ (factors | np.uint64(1)))

@@ -1,0 +1,136 @@
+"""A schedule whose levels are fitted to a very large sample, of whichever kind the sample is."""
+
+import abc
+import math
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import attrs
+import numpy as np
+
+from ccts.allocation.atoms import Atoms
+from ccts.allocation.fitting import Allocator, Ending
+from ccts.allocation.tails import Tail
+from ccts.domain.fields import Array
+from ccts.model.star import floors_of
+from ccts.solving.control import halfway_to
+from ccts.solving.outcome import Outcome
+from ccts.solving.problem import CommitmentProblem
+from ccts.solving.search import Search
+
+_REDUCED_SCENARIOS = 120
+_START_GAP = 0.01
+
+
+@attrs.frozen(eq=False)
+class Allocation:
+    """What came of it. An `infeasible` outcome is about the levels tried, not about the case."""
+
+    outcome: Outcome
+    ending: Ending | Literal["exact"]
+    """`exact` if no other levels could have done better on this sample."""
+    levels_mw: Array | None = None
+    """Where a local search ended."""
+
+
+class Floors(NamedTuple):
+    """Each row's floor, how far it rises as the risk falls by e, and where a tenth more puts it."""
+
+    floors_mw: Array
+    spreads_mw: Array
+    looser_mw: Array
+
+
+@attrs.frozen(eq=False)
+class FittingSample(abc.ABC):
+    """Requirements of `size` scenarios, of which `allowed` may break each group."""
+
+    size: int
+    allowed: int
+
+    @abc.abstractmethod
+    def solve(self, problem: CommitmentProblem, search: Search) -> Allocation:
+        """`search` is the problem's, and has not run yet."""
+
+    @abc.abstractmethod
+    def _floors_mw(self) -> Floors: ...
+
+    def elasticity(self, search: Search) -> float:
+        """Roughly, the share of the cost that dividing the risk by e adds."""
+        chance = search.model.chance
+        assert chance is not None
+        if search.model.program.is_large:
+            return math.inf  # Finding out would take longer than any sample takes to draw.
+        floors, spreads, looser = self._floors_mw()
+        chance.require(floors)
+        if (relaxed := search.relax(precision=1)).found:
+            added = float(chance.row_prices(relaxed.duals) @ spreads)
+            return added / max(abs(relaxed.objective), 1e-9)
+        # Infeasible: it matters only if a tenth more risk would make it feasible.
+        chance.require(looser)
+        return math.inf if search.relax(precision=1).found else 0.0
+
+
+@attrs.frozen(eq=False)
+class DiscreteSample(FittingSample):
+    """Few enough scenarios differ for each to get a binary."""
+
+    atoms: Atoms
+
+    def solve(self, problem: CommitmentProblem, search: Search) -> Allocation:
+        self.atoms.impose(search.model, self.atoms.counts, self.allowed)
+        return Allocation(problem.finish(search, search.run()), "exact")
+
+    def _floors_mw(self) -> Floors:
+        shares = 1, 1.1, 0.5, 2
+        floors, looser, higher, lower = (
+            floors_of(
+                self.atoms.required_mw, min(int(s * self.allowed), self.size - 1), self.atoms.counts
+            )
+            for s in shares
+        )
+        return Floors(floors, (higher - lower) / math.log(4), looser)
+
+
+@attrs.frozen(eq=False)
+class DiffuseSample(FittingSample):
+    """Known by its tails."""
+
+    tails: list[Tail]
+    guide: Callable[[], Array]
+    """Draws the requirements of a small sample of the same kind."""
+
+    def solve(self, problem: CommitmentProblem, search: Search) -> Allocation:
+        allocator = Allocator(search.model, self.tails, problem.gap, problem.control)
+        ending = allocator.run()
+        if ending != "out of time" and allocator.may_be_trapped:
+            start_mw, in_time = self._start_mw(problem)
+            ending = allocator.restart(start_mw) if in_time else "out of time"
+        levels_mw = allocator.hand_over(search)
+        search.prove(allocator.bound(levels_mw))
+        outcome = problem.finish(search, search.run())
+        if allocator.is_exact:
+            return Allocation(outcome, "exact", levels_mw)
+        if ending != "fitted":  # The proof is for levels that nobody would have chosen.
+            status = "feasible" if outcome.status == "optimal" else outcome.status
+            outcome = attrs.evolve(outcome, status=status, bound=None)
+        return Allocation(outcome, ending, levels_mw)
+
+    def _start_mw(self, problem: CommitmentProblem) -> tuple[Array | None, bool]:
+        """Totals that drop the right clusters, from a reduced sample; and whether time sufficed."""
+        required, model = self.guide(), problem.model()
+        atoms = Atoms.reduced(required, _REDUCED_SCENARIOS)
+        atoms.impose(model, atoms.counts, self.allowed * len(required) // self.size)
+        control = attrs.evolve(problem.control, deadline=halfway_to(problem.control.deadline))
+        search = Search(model, max(problem.gap, _START_GAP), control)
+        if (relaxed := search.relax()).found:
+            search.prove(relaxed.bound)
+            search.round(relaxed)
+            search.branch_briefly(relaxed)
+        totals_mw = None if search.best is None else model.totals_mw(search.best.values)
+        return totals_mw, control.seconds() > 0
+
+    def _floors_mw(self) -> Floors:
+        floors = np.concatenate([tail.floor_mw for tail in self.tails])
+        spreads = np.concatenate([tail.spread_mw(tail.floor_mw) for tail in self.tails])
+        return Floors(floors, spreads, floors - spreads / 10)

@@ -1,0 +1,62 @@
+"""The sampled problem of section III-A, exactly."""
+
+from ccts.allocation.fitting import Allocator
+from ccts.allocation.minorant import Minorant
+from ccts.allocation.tails import tails_of
+from ccts.domain.fields import Array
+from ccts.model.builder import CommitmentModel
+from ccts.model.formulations import FormulationStrategy
+from ccts.policies.rows import allowed_violations
+from ccts.solving.outcome import Outcome
+from ccts.solving.problem import CommitmentProblem
+from ccts.solving.search import Search
+
+_LARGE_SAMPLE = 3_000  # Steps of the strong formulation, past which bounds are tried first.
+
+
+def solve_sample(
+    problem: CommitmentProblem, wind_mw: Array, formulation: FormulationStrategy
+) -> Outcome:
+    """Its `infeasible` is about these scenarios, and says nothing of their distribution."""
+    if conflict := problem.conflict():
+        return conflict
+    search = problem.search(wind_mw)
+    if (chance := search.model.chance) is None:
+        return problem.finish(search, search.run(), wind_mw)
+    required = chance.rows.required(wind_mw)
+    allowed = allowed_violations(chance.rows.policy.risk, len(wind_mw))
+
+    def require(model: CommitmentModel) -> None:
+        assert model.chance is not None
+        model.chance.formulate(formulation, required, allowed)
+
+    steps = allowed * sum(group.stop - group.start for group in chance.rows.joint_groups)
+    if steps > _LARGE_SAMPLE and allowed < len(wind_mw) and formulation._may_be_skipped():
+        _bound_from_both_sides(search, required, allowed)
+    if not search.closed and problem.control.seconds():
+        require(search.model)
+        search.complete()
+    return problem.finish(search, search.run(), wind_mw, require)
+
+
+def _bound_from_both_sides(search: Search, required: Array, allowed: int) -> None:
+    """Try to close the gap between fitted levels and a minorant, with no binary per scenario."""
+    model = search.model
+    assert model.chance is not None
+    groups = model.chance.rows.groups
+    allocator = Allocator(model, tails_of([required], groups, allowed), search.gap, search.control)
+    allocator.run()
+    levels_mw = allocator.hand_over(search)
+
+    minorant = Minorant.around([levels_mw], required, groups, allowed)
+    minorant.impose(model, minorant.count(required, groups), allowed, allocator.floors_mw)
+    relaxation = Search(model, search.gap / 3, search.control)
+    search.prove(relaxation.relax().bound)
+    if search.closed:
+        return
+    relaxation.run()
+    search.prove(relaxation.bound)
+    if not search.closed and relaxation.best is not None:
+        allocator.refine(relaxation.best)
+        allocator.hand_over(search)
+    model.chance.require(allocator.floors_mw)

@@ -1,0 +1,77 @@
+"""Certified costs and bounds where requirements have atoms."""
+
+import attrs
+import numpy as np
+import pytest
+
+import ccts
+from ccts.methods.overrides import with_policy
+from tests import closed_form
+from tests.ensembles import (
+    Resampled,
+    exact_optimum,
+    random_ensemble,
+    six_bus_members,
+    true_risk,
+    with_capacity,
+)
+
+
+@pytest.mark.parametrize(("risk", "optimum"), [(0.11, 568_727), (0.21, 511_730)])
+def test_six_bus_resampling_its_scenarios(six_bus, risk, optimum):
+    members = six_bus_members(six_bus)
+    case = attrs.evolve(with_policy(six_bus, risk=risk), uncertainty=Resampled(members=members))
+    result = ccts.solve(case)
+    assert (result.status, result.risk.certified) == ("optimal", True)
+    assert result.objective == pytest.approx(optimum, rel=2e-3)
+    assert true_risk(result, members) == pytest.approx(risk - 0.01)
+
+
+@pytest.mark.parametrize("policy", closed_form.POLICIES)
+@pytest.mark.parametrize(("seed", "size"), [(0, 5), (1, 17), (2, 60), (3, 400)])
+def test_random_ensembles_reach_the_exact_optimum(seed, size, policy):
+    case = random_ensemble(seed, size, policy)
+    members, result = case.uncertainty.wind_mw, ccts.solve(case)
+    assert (result.status, result.risk.certified) == ("optimal", True)
+    assert true_risk(result, members) <= case.policy.risk
+    assert 1 - 1e-4 < result.objective / exact_optimum(case, members) < 1.005
+
+
+def test_probabilities_count_as_repeated_members():
+    case = random_ensemble(0, 12, "joint")
+    members, repeats = case.uncertainty.wind_mw, np.arange(12) % 4
+    weighted = attrs.evolve(case.uncertainty, probabilities=repeats / repeats.sum())
+    case = with_policy(attrs.evolve(case, uncertainty=weighted), risk=0.25)
+    optimum = exact_optimum(case, members.repeat(repeats, axis=0))
+    assert ccts.solve(case).objective == pytest.approx(optimum, rel=1e-3)
+
+
+def test_clusters_that_are_not_quite_atoms():
+    case = random_ensemble(2, 30, "joint")
+    members = case.uncertainty.wind_mw
+    result = ccts.solve(attrs.evolve(case, uncertainty=Resampled(members=members, blur_mw=0.01)))
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(exact_optimum(case, members), rel=5e-3)
+
+
+@attrs.frozen(kw_only=True)
+class Capped(ccts.JointPolicy):
+    def required(self, weights, wind_mw):
+        return np.minimum(super().required(weights, wind_mw), [104, 66])
+
+
+def test_a_capped_requirement_is_bounded_closely(here):
+    case = attrs.evolve(closed_form.case("joint"), policy=Capped(utilization=0.9, risk=0.2))
+    assert 0 <= ccts.Validator().validate(case, execution=here).gap < 0.003
+
+
+def test_an_ensembles_bounds_meet_at_its_optimum(here):
+    case = random_ensemble(1, 17, "joint")
+    found = ccts.Validator().validate(case, execution=here)
+    optimum = exact_optimum(case, case.uncertainty.wind_mw)
+    assert optimum * (1 - 1e-3) < found.lower_bound <= optimum * (1 + 1e-6)
+    assert found.upper_bound == pytest.approx(optimum, rel=1e-3)
+
+
+def test_the_lower_bound_stays_tight_at_capacity(six_bus, here):
+    assert 0 < ccts.Validator().validate(with_capacity(six_bus, 100), execution=here).gap < 0.03
