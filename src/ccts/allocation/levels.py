@@ -55,20 +55,26 @@ class FittingSample(abc.ABC):
     @abc.abstractmethod
     def _floors_mw(self) -> Floors: ...
 
-    def elasticity(self, search: Search) -> float:
-        """Roughly, the share of the cost that dividing the risk by e adds."""
+    def elasticity(self, search: Search) -> float | None:
+        """Roughly, the share of the cost that dividing the risk by e adds.
+
+        None if not even a tenth more risk would make the relaxation feasible.
+        """
         chance = search.model.chance
         assert chance is not None
         if search.model.program.is_large:
             return math.inf  # Finding out would take longer than any sample takes to draw.
         floors, spreads, looser = self._floors_mw()
         chance.require(floors)
+        elasticity: float | None
         if (relaxed := search.relax(precision=1)).found:
             added = float(chance.row_prices(relaxed.duals) @ spreads)
-            return added / max(abs(relaxed.objective), 1e-9)
-        # Infeasible: it matters only if a tenth more risk would make it feasible.
-        chance.require(looser)
-        return math.inf if search.relax(precision=1).found else 0.0
+            elasticity = added / max(abs(relaxed.objective), 1e-9)
+        else:
+            chance.require(looser)
+            elasticity = math.inf if search.relax(precision=1).found else None
+        chance.require(np.full(len(floors), -np.inf))  # A larger sample has lower floors.
+        return elasticity
 
 
 @attrs.frozen(eq=False)

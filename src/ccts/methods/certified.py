@@ -33,7 +33,7 @@ from ccts.uncertainty.shortage import Shortage
 
 _EVENTS = 15_000
 _MORE_EFFORT = 10
-_MOST_DISCRETE_VALUES = 150_000_000  # Drawn, of a sample that takes no memory.
+_MOST_DISCRETE_VALUES = 100_000_000  # Drawn, of a sample that takes no memory.
 _TAIL_VALUES = 8_000_000
 _GUIDE_DRAWS = 5_000
 _REDUCED_DRAWS = 10_000
@@ -133,15 +133,18 @@ class Certifier:
 
     def _raises_effort(self, promise: Promise, sample: FittingSample, search: Search) -> bool:
         """Settles the effort, from the share of the cost that the samples' margin adds."""
+        self.effort = 1
+        if (elasticity := sample.elasticity(search)) is None:
+            return False
         margin = math.log(promise.calibration.risk * sample.size / (sample.allowed + 1))
-        in_gaps = sample.elasticity(search) * margin / max(self.settings.gap, 1e-9)
-        effort = _MORE_EFFORT if in_gaps > 1 else 1
-        if isinstance(sample, DiscreteSample) and in_gaps > 1:
-            # The margin shrinks as the root of the effort.
+        in_gaps = elasticity * margin / max(self.settings.gap, 1e-9)
+        if isinstance(sample, DiscreteSample):
+            # Any margin may cross a jump. It shrinks as the root of the effort.
             most = _MOST_DISCRETE_VALUES / (self._draws(promise) * math.prod(self.case.wind_shape))
-            effort = max(effort, int(min(in_gaps**2, most, _MORE_EFFORT**2)))
-        self.effort = effort
-        return effort > 1
+            self.effort = int(max(_MORE_EFFORT, min(in_gaps**2, most, _MORE_EFFORT**2)))
+        elif in_gaps > 1:
+            self.effort = _MORE_EFFORT
+        return self.effort > 1
 
     def _offer(self, outcome: Outcome) -> None:
         """Each incumbent meets draws of its own, or one of many would pass by luck."""
