@@ -13,6 +13,7 @@ MEAN = np.array([100.0, 60.0])
 SPREAD = 0.15  # Zero is 6.7 deviations away, so clipping there changes nothing measurable.
 STD, CORRELATION = SPREAD * MEAN, 0.5
 LOAD, FUEL, PENALTY, SHARE, RISK = 200.0, 20.0, 100.0, 0.9, 0.2
+CAPACITY = 115.0
 POLICIES = {"horizon": ccts.HorizonPolicy, "hourly": ccts.HourlyPolicy, "joint": ccts.JointPolicy}
 TOTAL_STD = np.sqrt(STD @ STD + 2 * CORRELATION * STD.prod())
 
@@ -75,6 +76,19 @@ def true_optimum(policy):
         return true_cost(SHARE * (MEAN + STD * [first, second]))
 
     return optimize.minimize_scalar(on_the_boundary, bounds=(quantile + 0.01, 3)).fun
+
+
+def capped_risk(committed):
+    """Of the joint policy, on a farm of `CAPACITY`."""
+    z = (committed / SHARE - MEAN) / STD
+    return 1 - _both_below(*np.where(committed > SHARE * CAPACITY - 1e-5, 9, z))
+
+
+@functools.cache
+def capped_optimum():
+    """Period 1 covers its capacity, which is less than it would commit without one."""
+    covered = SHARE * np.array([CAPACITY, MEAN[1] + STD[1] * stats.norm.isf(RISK)])
+    return true_cost(covered)
 
 
 def _both_below(first, second):

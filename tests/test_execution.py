@@ -36,7 +36,9 @@ def scheduler():
 
 
 def same(found, expected):
-    return attrs.evolve(found, notes=(), case=CASE, promised_to=expected.promised_to) == attrs.evolve(expected, notes=())
+    return attrs.evolve(
+        found, notes=(), case=CASE, promised_to=expected.promised_to
+    ) == attrs.evolve(expected, notes=())
 
 
 def dying_once(marker):

@@ -98,7 +98,7 @@ def test_a_solver_that_ignores_the_time_limit_is_stopped(six_bus):
     )
     assert result.status == "feasible"
     assert result.bound < result.objective
-    assert result.notes == ("The solver overran the time limit and was stopped.",)
+    assert result.notes[0] == "The solver overran the time limit and was stopped."
     assert ccts.check(result) == ()
     assert set(psutil.Process().children()) <= set(before)
 

@@ -12,6 +12,7 @@ from ccts.solving.problem import CommitmentProblem
 from ccts.solving.search import Search
 
 _LARGE_SAMPLE = 3_000  # Steps of the strong formulation, past which bounds are tried first.
+_REFINEMENTS = 5  # Each is far quicker than writing the sample out.
 
 
 def solve_sample(
@@ -56,7 +57,9 @@ def _bound_from_both_sides(search: Search, required: Array, allowed: int) -> Non
         return
     relaxation.run()
     search.prove(relaxation.bound)
-    if not search.closed and relaxation.best is not None:
+    for _ in range(_REFINEMENTS):
+        if search.closed or relaxation.best is None:
+            break
         allocator.refine(relaxation.best)
         allocator.hand_over(search)
     model.chance.require(allocator.floors_mw)

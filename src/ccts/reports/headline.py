@@ -17,7 +17,7 @@ _AT_LEVELS = "only for the wind levels fitted to the policy"
 _STATUSES = {
     "optimal": "within the gap asked for",
     "feasible": "not shown to be within the gap asked for",
-    "infeasible": "the problem solved has no schedule",
+    "infeasible": "proven to have no schedule",
     "no-solution": "no schedule was found",
 }
 

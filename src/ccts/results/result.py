@@ -88,7 +88,7 @@ class Result:
         metadata=about(
             "`optimal`: within the gap of `bound`, which need not be that near the true optimum. "
             "`feasible`: checked, but not shown to be within that gap. "
-            "`infeasible`: the problem solved has no schedule. `no-solution`: none was found"
+            "`infeasible`: proven to have no schedule. `no-solution`: none was found"
         )
     )
     objective: float | None = attrs.field(
