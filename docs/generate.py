@@ -72,13 +72,15 @@ PARTS = {
         "`policy`, whose `type` is `horizon`, `hourly`, `joint` or a plug-in's name": (
             ccts.ChanceConstraintPolicy
         ),
+        "The paper's `recourse`": ccts.ShortageRecourse,
+        "`recourse` by [redispatch](redispatch.md)": ccts.RedispatchRecourse,
     },
     "Result": {
         "From `solve`": ccts.Result,
         "What `validate` adds": ccts.Validation,
         "`by_round[]`": result.Round,
         "`costs`": schedule.Costs,
-        "`risk`": result.Risk,
+        "`risk` and `imbalance_risk`": result.Risk,
         "`wind_quantiles`": result.WindQuantiles,
         "`settings`": ccts.Settings,
         "`schedule.thermal_units.<name>`": schedule.UnitSchedule,

@@ -13,6 +13,8 @@ from .domain.grid import Grid as Grid
 from .domain.grid import Line as Line
 from .domain.policy import ChanceConstraintPolicy as ChanceConstraintPolicy
 from .domain.policy import Row as Row
+from .domain.recourse import RedispatchRecourse as RedispatchRecourse
+from .domain.recourse import ShortageRecourse as ShortageRecourse
 from .domain.schedule import Schedule as Schedule
 from .domain.units import InitialState as InitialState
 from .domain.units import RenewableUnit as RenewableUnit

@@ -1,4 +1,4 @@
-"""Names for policies, distributions, samplers and formulations.
+"""Names for policies, distributions, samplers, formulations and recourses.
 
 A name only ever selects among classes that were registered by a call, or that an installed
 package declares as entry points. Nothing in a file can name a module to import.
@@ -8,6 +8,7 @@ import importlib.metadata
 
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.recourse import Recourse, RedispatchRecourse, ShortageRecourse
 from ccts.errors import InputError, brief, suggestion
 from ccts.model.formulations import (
     AutoFormulation,
@@ -49,12 +50,14 @@ BUILT_IN: dict[type, dict[str, type]] = {
         "strong": StrongFormulation,
         "big-m": BigMFormulation,
     },
+    Recourse: {"shortage": ShortageRecourse, "redispatch": RedispatchRecourse},
 }
 _GROUPS: dict[type, str] = {
     ChanceConstraintPolicy: "policies",
     WindDistribution: "distributions",
     ScenarioSampler: "samplers",
     FormulationStrategy: "formulations",
+    Recourse: "recourses",
 }
 _registered = {base: dict(kinds) for base, kinds in BUILT_IN.items()}
 _installed: set[type] = set()

@@ -11,6 +11,7 @@ from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Array, Checked, Series, about, fields_of, frozen
 from ccts.domain.grid import Grid
 from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.recourse import Recourse, ShortageRecourse
 from ccts.errors import Problem
 
 
@@ -50,7 +51,9 @@ class Case(Checked):
         default=None,
         converter=frozen,
         metadata=about(
-            "Price of committed wind that does not come (γ); needed with wind farms", at_least=0
+            "Price of committed wind that does not come (γ); needed with wind farms, unless the "
+            "recourse is `redispatch`",
+            at_least=0,
         ),
     )
     uncertainty: WindDistribution | None = attrs.field(
@@ -61,6 +64,9 @@ class Case(Checked):
     )
     policy: ChanceConstraintPolicy | None = attrs.field(
         default=None, metadata=about("The chance constraint; none if absent")
+    )
+    recourse: Recourse | None = attrs.field(
+        default=None, metadata=about("What happens once the wind is known; `shortage` if absent")
     )
 
     @property
@@ -88,8 +94,7 @@ class Case(Checked):
         return values
 
     def problems(self) -> Iterator[Problem]:
-        if self.grid.wind_farms and self.shortage_penalty_per_mwh is None:
-            yield Problem("shortage_penalty_per_mwh", "is needed with wind farms")
+        yield from (self.recourse or ShortageRecourse()).problems_with(self)
         if not 1 <= self.periods <= limits.PERIODS:
             return
         size = self.periods * sum(map(len, self.grid._kinds().values()))

@@ -90,7 +90,10 @@ class Costs:
     startup: float = attrs.field(metadata=about("Starts"))
     shutdown: float = attrs.field(metadata=about("Stops"))
     shortage: float = attrs.field(metadata=about("Expected penalty for wind that does not come"))
+    imbalance: float = attrs.field(
+        default=0.0, metadata=about("Under `redispatch`, expected penalty for lost or dumped power")
+    )
 
     @property
     def total(self) -> float:
-        return self.production + self.startup + self.shutdown + self.shortage
+        return self.production + self.startup + self.shutdown + self.shortage + self.imbalance

@@ -77,6 +77,12 @@ class ThermalUnit(Checked):
     )
     shutdown_cost: float = attrs.field(default=0.0, metadata=about("$ per stop", at_least=0))
     must_run: bool = attrs.field(default=False, metadata=about("On in every period"))
+    quick_start: bool = attrs.field(
+        default=False,
+        metadata=about(
+            "Under `redispatch`, it is committed in each outcome, once the wind is known"
+        ),
+    )
     initial: InitialState | None = attrs.field(
         default=None,
         metadata=about(

@@ -1,4 +1,4 @@
-"""A case with parts of its policy replaced, as options and sweeps ask."""
+"""A case with parts of its policy or its recourse replaced, as options and sweeps ask."""
 
 import attrs
 
@@ -6,6 +6,7 @@ from ccts import plugins
 from ccts.domain.case import Case
 from ccts.domain.construction import parameters_of, replaced
 from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.recourse import Recourse
 from ccts.errors import InputError
 
 
@@ -49,3 +50,21 @@ def with_policy(
 ) -> Case:
     changed = changed_policy(case.policy, policy, risk, utilization)
     return case if changed is case.policy else attrs.evolve(case, policy=changed)
+
+
+def with_recourse(
+    case: Case,
+    recourse: str | None = None,
+    imbalance_penalty: float | None = None,
+    imbalance_risk: float | None = None,
+) -> Case:
+    """The case with a recourse by name, and with these terms of its redispatch."""
+    chosen = case.recourse
+    if recourse is not None and not isinstance(chosen, kind := plugins.named(Recourse, recourse)):
+        chosen = kind()
+    given = {"imbalance_penalty_per_mwh": imbalance_penalty, "imbalance_risk": imbalance_risk}
+    if changes := {key: value for key, value in given.items() if value is not None}:
+        if chosen is None or chosen._redispatch() is None:
+            raise InputError("an imbalance penalty or risk needs --recourse redispatch")
+        chosen = replaced(chosen, **changes)
+    return case if chosen is case.recourse else attrs.evolve(case, recourse=chosen)

@@ -9,6 +9,7 @@ import attrs
 from ccts._version import __version__
 from ccts.domain.case import Case
 from ccts.domain.fields import SAME_ARRAY, Array, about
+from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs, Schedule, Status
 from ccts.model.highs_library import highs_library
 from ccts.results.settings import Settings
@@ -30,10 +31,13 @@ def _library_versions() -> dict[str, str]:
 
 @attrs.frozen(kw_only=True)
 class Risk:
-    """How often the schedule breaks its policy on fresh independent draws, in its worst group."""
+    """How often a promise is broken on fresh independent draws; for a policy, in its worst group."""
 
     estimate: float = attrs.field(
-        metadata=about("Share of the draws that broke it, counting the wind committed")
+        metadata=about(
+            "Share of the draws that broke it. A policy counts the wind committed, or under "
+            "`redispatch` the wind used"
+        )
     )
     upper_limit: float = attrs.field(
         metadata=about("Clopper–Pearson limit on the true risk, for all groups at once")
@@ -77,7 +81,9 @@ class WindQuantiles:
 
 def _promised_to(result: "Result") -> str | None:
     policy = getattr(result.case, "policy", None)  # A damaged file may have no case.
-    return None if policy is None else policy.describe_promise()
+    if policy is None:
+        return None
+    return policy.describe_promise("use" if redispatch_of(result.case) else "commit")
 
 
 @attrs.frozen(kw_only=True)
@@ -109,6 +115,20 @@ class Result:
     costs: Costs | None = attrs.field(default=None, metadata=about("The objective, by kind"))
     risk: Risk | None = attrs.field(
         default=None, metadata=about("Null without a distribution or a policy")
+    )
+    imbalance_risk: Risk | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Under `redispatch`, how often load is lost or power dumped in some period. It is "
+            "`certified` only if the recourse promises a risk. Null without a distribution"
+        ),
+    )
+    objective_interval: tuple[float, float] | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Where `objective` is the mean over fresh draws, as under `redispatch`: its "
+            "approximate confidence interval"
+        ),
     )
     utilization: float | None = attrs.field(
         default=None,
