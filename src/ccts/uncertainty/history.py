@@ -57,6 +57,14 @@ class HistoryDistribution(WindDistribution):
         repr=False,
         metadata=about("The wind that was available, likewise", at_least=0),
     )
+    installed_mw: Array | None = attrs.field(
+        default=None,
+        converter=attrs.converters.optional(frozen_array),
+        eq=SAME_ARRAY,
+        hash=False,
+        repr=False,
+        metadata=about("The capacity that stood on each date, as (dates, farms)", above=0),
+    )
 
     def draw(self, case: Case, count: int, rng: np.random.Generator) -> Array:
         return self._model(case).random_scores(count, rng).wind(self._quantiles(case))
@@ -106,6 +114,7 @@ class HistoryDistribution(WindDistribution):
             dates=tuple(np.array(self.dates, dtype=object)[chosen]),
             forecast_mw=self.forecast_mw[chosen],
             actual_mw=self.actual_mw[chosen],
+            installed_mw=None if self.installed_mw is None else self.installed_mw[chosen],
         )
 
     def _quantiles(self, case: Case) -> Array:
@@ -138,6 +147,8 @@ class HistoryDistribution(WindDistribution):
             yield Problem("forecast_mw", cause)
         elif self.actual_mw.shape != shape:
             yield Problem("actual_mw", f"must be shaped {shape}, not {self.actual_mw.shape}")
+        elif self.installed_mw is not None and (found := self.installed_mw.shape) != shape[:2]:
+            yield Problem("installed_mw", f"must be shaped {shape[:2]}, not {found}")
 
     def problems_with(self, case: Case) -> Iterator[Problem]:
         for farm in case.grid.wind_farms:
