@@ -15,38 +15,74 @@ from ccts.domain.fields import Array
 from ccts.errors import Problem
 
 
-def violations(case: Case, tables: dict[str, Table]) -> Iterator[Problem]:
-    grid = case.grid
-    number = {bus.name: index for index, bus in enumerate(grid.buses)}
-    start, end = (_buses(number, grid.lines, key) for key in ("from_bus", "to_bus"))
-    joined = sparse.coo_array((np.ones(len(start)), (start, end)), shape=(len(number),) * 2)
-    island = csgraph.connected_components(joined, directed=False)[1]
-    references = np.unique(island, return_index=True)[1]
+class Network:
+    """A case's network, factorised once for any number of dispatches."""
 
-    load_mw = case.table(bus.load_mw for bus in grid.buses)
-    supply_mw = _supply_mw(case, tables, number)
-    supplied_mw, needed_mw, size_mw = (
-        _totals(island, mw, len(references))
-        for mw in (supply_mw, load_mw, np.maximum(np.abs(load_mw), np.abs(supply_mw)))
-    )
-    slack_mw = tolerance_mw(size_mw)
-    islands = Subjects("", [f"island of bus {grid.buses[i].name}" for i in references])
-    subjects = islands if len(references) > 1 else Subjects("", ["system"])
-    yield from subjects.equal("supply", supplied_mw, "the load", needed_mw, slack_mw)
+    def __init__(self, case: Case) -> None:
+        self._grid = grid = case.grid
+        number = {bus.name: index for index, bus in enumerate(grid.buses)}
+        start, end = (_buses(number, grid.lines, key) for key in ("from_bus", "to_bus"))
+        joined = sparse.coo_array((np.ones(len(start)), (start, end)), shape=(len(number),) * 2)
+        self._island = csgraph.connected_components(joined, directed=False)[1]
+        self._line_island = self._island[start]
+        self._references = references = np.unique(self._island, return_index=True)[1]
+        names = [f"island of bus {grid.buses[i].name}" for i in references]
+        self._islands = Subjects("", names if len(names) > 1 else ["system"])
 
-    if not grid.lines:
-        return
-    try:
-        flow_mw = _flows_mw(case, start, end, references, supply_mw - load_mw)
-    except RuntimeError:
-        yield Problem("lines", "their reactances cancel, so no flows follow from the injections")
-        return
-    # An island out of balance has no flows to speak of.
-    slack_mw = np.where(np.abs(supplied_mw - needed_mw) <= slack_mw, slack_mw, np.inf)
-    slack_mw = slack_mw[island[start]] + tolerance_mw(flow_mw)
-    lines, limit_mw = tables["lines"], column([line.limit_mw for line in grid.lines])
-    yield from lines.equal("flow_mw", lines.series["flow_mw"], "the power flow", flow_mw, slack_mw)
-    yield from lines.at_most("a flow", np.abs(flow_mw), "limit_mw", limit_mw, slack_mw)
+        self.load_mw = case.table(bus.load_mw for bus in grid.buses)
+        self._limit_mw = column([line.limit_mw for line in grid.lines])
+        feeders = (*grid.thermal_units, *grid.wind_farms, *grid.renewable_units)
+        ends = (_buses(number, grid.dc_links, key) for key in ("from_bus", "to_bus"))
+        self._source_buses = np.concatenate([_buses(number, feeders, "bus"), *ends])
+        try:
+            self._power_flow = _PowerFlow(case, start, end, references) if grid.lines else None
+        except RuntimeError:  # The matrix is singular.
+            self._power_flow = None
+
+    def violations(
+        self, tables: dict[str, Table], wind_mw: Array, relief_mw: Array | float = 0.0
+    ) -> Iterator[Problem]:
+        """`wind_mw` is what each farm gives, and `relief_mw` each bus's lost load less dumping."""
+        load_mw, supply_mw = self.load_mw, self._supply_mw(tables, wind_mw) + relief_mw
+        supplied_mw, needed_mw, size_mw = (
+            _totals(self._island, mw, len(self._references))
+            for mw in (supply_mw, load_mw, np.maximum(np.abs(load_mw), np.abs(supply_mw)))
+        )
+        slack_mw = tolerance_mw(size_mw)
+        yield from self._islands.equal("supply", supplied_mw, "the load", needed_mw, slack_mw)
+        if self._grid.lines:
+            # An island out of balance has no flows to speak of.
+            slack_mw = np.where(np.abs(supplied_mw - needed_mw) <= slack_mw, slack_mw, np.inf)
+            yield from self._line_violations(
+                tables["lines"], supply_mw - load_mw, slack_mw[self._line_island]
+            )
+
+    def _line_violations(
+        self, lines: Table, injection_mw: Array, slack_mw: Array
+    ) -> Iterator[Problem]:
+        if self._power_flow is None:
+            yield Problem(
+                "lines", "their reactances cancel, so no flows follow from the injections"
+            )
+            return
+        flow_mw, stated_mw = self._power_flow.flows_mw(injection_mw), lines.series["flow_mw"]
+        slack_mw = slack_mw + tolerance_mw(flow_mw)
+        yield from lines.equal("flow_mw", stated_mw, "the power flow", flow_mw, slack_mw)
+        yield from lines.at_most("a flow", np.abs(flow_mw), "limit_mw", self._limit_mw, slack_mw)
+
+    def _supply_mw(self, tables: dict[str, Table], wind_mw: Array) -> Array:
+        """What everything but the AC lines brings to each bus."""
+        links, sent_mw = self._grid.dc_links, tables["dc_links"].series["flow_mw"]
+        lost_mw = column([link.loss_mw for link in links])
+        lost_mw = lost_mw + column([link.loss_fraction for link in links]) * sent_mw
+        sources_mw = (
+            tables["thermal_units"].series["output_mw"],
+            wind_mw,
+            tables["renewable_units"].series["output_mw"],
+            -sent_mw,
+            sent_mw - lost_mw,
+        )
+        return _totals(self._source_buses, np.vstack(sources_mw), len(self.load_mw))
 
 
 def _buses(number: dict[str, int], elements: Sequence[Any], key: str) -> NDArray[np.intp]:
@@ -60,43 +96,30 @@ def _totals(group: NDArray[np.integer], mw: Array, groups: int) -> Array:
     return totals
 
 
-def _supply_mw(case: Case, tables: dict[str, Table], number: dict[str, int]) -> Array:
-    """What everything but the AC lines brings to each bus."""
-    grid, links = case.grid, case.grid.dc_links
-    sent_mw = tables["dc_links"].series["flow_mw"]
-    lost_mw = column([link.loss_mw for link in links])
-    lost_mw = lost_mw + column([link.loss_fraction for link in links]) * sent_mw
-    sources = (
-        (grid.thermal_units, "bus", tables["thermal_units"].series["output_mw"]),
-        (grid.wind_farms, "bus", tables["wind_farms"].series["committed_mw"]),
-        (grid.renewable_units, "bus", tables["renewable_units"].series["output_mw"]),
-        (links, "from_bus", -sent_mw),
-        (links, "to_bus", sent_mw - lost_mw),
-    )
-    buses = np.concatenate([_buses(number, elements, key) for elements, key, _ in sources])
-    return _totals(buses, np.vstack([mw for *_, mw in sources]), len(number))
-
-
-def _flows_mw(
-    case: Case,
-    start: NDArray[np.intp],
-    end: NDArray[np.intp],
-    references: NDArray[np.intp],
-    injection_mw: Array,
-) -> Array:
+class _PowerFlow:
     """The DC power flow, with each reference bus at angle zero."""
-    lines, buses = case.grid.lines, len(injection_mw)
-    mw_per_radian = case.grid.base_mva / column([ln.reactance * ln.tap_ratio for ln in lines])
-    shift = np.radians(column([line.phase_shift_degrees for line in lines]))
-    signs, rows = np.repeat([1.0, -1.0], len(lines)), np.tile(np.arange(len(lines)), 2)
-    incidence = sparse.csc_array((signs, (rows, np.r_[start, end])), shape=(len(lines), buses))
-    free = np.setdiff1d(np.arange(buses), references)
-    incidence = incidence[:, free]
-    laplacian = incidence.T @ sparse.diags_array(mw_per_radian[:, 0]) @ incidence
-    factors = linalg.splu(sparse.csc_array(laplacian))
 
-    flow_mw: Array = np.repeat(-mw_per_radian * shift, case.periods, axis=1)
-    for _ in range(2):  # The second pass recovers the digits lost to very unequal reactances.
-        angles = factors.solve(injection_mw[free] - incidence.T @ flow_mw)
-        flow_mw += mw_per_radian * (incidence @ angles)
-    return flow_mw
+    def __init__(
+        self,
+        case: Case,
+        start: NDArray[np.intp],
+        end: NDArray[np.intp],
+        references: NDArray[np.intp],
+    ) -> None:
+        lines, buses = case.grid.lines, len(case.grid.buses)
+        mw_per_radian = case.grid.base_mva / column([ln.reactance * ln.tap_ratio for ln in lines])
+        shift = np.radians(column([line.phase_shift_degrees for line in lines]))
+        signs, rows = np.repeat([1.0, -1.0], len(lines)), np.tile(np.arange(len(lines)), 2)
+        incidence = sparse.csc_array((signs, (rows, np.r_[start, end])), shape=(len(lines), buses))
+        self._free = np.setdiff1d(np.arange(buses), references)
+        self._incidence = incidence = incidence[:, self._free]
+        self._mw_per_radian, self._shifted_mw = mw_per_radian, -mw_per_radian * shift
+        laplacian = incidence.T @ sparse.diags_array(mw_per_radian[:, 0]) @ incidence
+        self._factors = linalg.splu(sparse.csc_array(laplacian))
+
+    def flows_mw(self, injection_mw: Array) -> Array:
+        flow_mw: Array = np.repeat(self._shifted_mw, injection_mw.shape[1], axis=1)
+        for _ in range(2):  # The second pass recovers the digits lost to very unequal reactances.
+            angles = self._factors.solve(injection_mw[self._free] - self._incidence.T @ flow_mw)
+            flow_mw += self._mw_per_radian * (self._incidence @ angles)
+        return flow_mw

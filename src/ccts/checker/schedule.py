@@ -1,15 +1,16 @@
 """The verdict on a schedule: every constraint, flow and cost, recomputed from the case."""
 
-from collections.abc import Iterator
-
 import attrs
 import numpy as np
 
-from ccts.checker import power_flow, wind
+from ccts.checker import wind
+from ccts.checker.power_flow import Network
+from ccts.checker.ranges import Ranges
 from ccts.checker.tables import Table, tabulate
-from ccts.checker.thermal import Fleet
+from ccts.checker.thermal import Fleet, RunningCosts
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs, Schedule
 from ccts.errors import Problem
 
@@ -30,9 +31,12 @@ def check_schedule(case: Case, schedule: Schedule, scenarios_mw: Array | None = 
     With `scenarios_mw`, as (scenarios, farms, periods), the shortage and the policy are judged on
     that sample. Without, the shortage is judged on the case's distribution if that has a closed
     form, and the policy is not judged. Prices need only be present and finite.
+
+    Under redispatch the schedule is the plan. It is judged at the forecast, whatever the sample
+    and the policy, and the costs are its own.
     """
     tables, malformed = tabulate(case, schedule)
-    sampled = scenarios_mw is not None and bool(case.grid.wind_farms)
+    sampled = scenarios_mw is not None and bool(case.grid.wind_farms) and not redispatch_of(case)
     wind_mw = np.asarray(scenarios_mw, dtype=float) if sampled else None
     if wind_mw is not None:
         malformed += wind.sample_problems(case, wind_mw)
@@ -44,28 +48,25 @@ def check_schedule(case: Case, schedule: Schedule, scenarios_mw: Array | None = 
 
 def _judge(case: Case, tables: dict[str, Table], wind_mw: Array | None) -> Verdict:
     fleet, farms = Fleet(case, tables["thermal_units"]), tables["wind_farms"]
-    shortage_mw = wind.expected_shortage_mw(case, farms, wind_mw)
+    if redispatch_of(case):
+        shortage_mw = np.zeros(case.wind_shape)
+        wind_violations = wind.plan_violations(case, farms)
+    else:
+        shortage_mw = wind.expected_shortage_mw(case, farms, wind_mw)
+        wind_violations = wind.violations(case, farms, shortage_mw)
     violations = [
         *fleet.violations(),
-        *_range_violations(case, tables),
-        *wind.violations(case, farms, shortage_mw),
-        *power_flow.violations(case, tables),
+        *fleet.reserve_violations(),
+        *Ranges(case).violations(tables),
+        *wind_violations,
+        *Network(case).violations(tables, farms.series["committed_mw"]),
     ]
     if wind_mw is not None:
         violations += wind.policy_violations(case, farms.series["committed_mw"], wind_mw)
     costs = Costs(
-        production=fleet.production_cost(),
+        production=RunningCosts(case).total(tables["thermal_units"]),
         startup=fleet.startup_cost(),
         shutdown=fleet.shutdown_cost(),
         shortage=wind.shortage_cost(case, shortage_mw),
     )
     return Verdict(violations=tuple(violations), costs=costs)
-
-
-def _range_violations(case: Case, tables: dict[str, Table]) -> Iterator[Problem]:
-    """Renewable units and DC links only have to stay between their bounds."""
-    for field, key in (("renewable_units", "output_mw"), ("dc_links", "flow_mw")):
-        table, elements = tables[field], getattr(case.grid, field)
-        mw = table.series[key]
-        yield from table.at_least(key, mw, "min_mw", case.table(e.min_mw for e in elements))
-        yield from table.at_most(key, mw, "max_mw", case.table(e.max_mw for e in elements))

@@ -1,4 +1,4 @@
-"""A schedule as arrays in the case's order, if it has the case's shape."""
+"""A schedule or a dispatch as arrays in the case's order, if it has the case's shape."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from ccts.checker.findings import Subjects
 from ccts.domain.case import Case
+from ccts.domain.dispatch import Dispatch
 from ccts.domain.fields import Array
 from ccts.domain.schedule import Schedule
 from ccts.errors import Problem, brief
@@ -19,6 +20,17 @@ _KINDS = {
     "dc_links": ("DC link", ("flow_mw",)),
     "buses": ("bus", ("price_per_mwh",)),
 }
+# For each field of `Dispatch`, its table and its key there.
+_DISPATCHED = {
+    "on": ("thermal_units", "on"),
+    "output_mw": ("thermal_units", "output_mw"),
+    "wind_used_mw": ("wind_farms", "wind_used_mw"),
+    "renewable_mw": ("renewable_units", "output_mw"),
+    "link_mw": ("dc_links", "flow_mw"),
+    "flow_mw": ("lines", "flow_mw"),
+    "lost_load_mw": ("buses", "lost_load_mw"),
+    "dumped_mw": ("buses", "dumped_mw"),
+}
 
 
 class Table(Subjects):
@@ -27,6 +39,15 @@ class Table(Subjects):
     def __init__(self, kind: str, names: Sequence[str]) -> None:
         super().__init__(kind, names)
         self.series: dict[str, Array] = {}
+
+    def fill(self, key: str, values: Array) -> Iterator[Problem]:
+        """Keep a series, and say which of its values cannot be judged."""
+        self.series[key] = values
+        if key == "on":
+            wrong, wanted = (values != 0) & (values != 1), "true or false"
+        else:
+            wrong, wanted = ~np.isfinite(values), "a finite number"
+        return self.where(wrong, f"{key} must be {wanted}, not {{}}", values)
 
 
 def tabulate(case: Case, schedule: Schedule) -> tuple[dict[str, Table], list[Problem]]:
@@ -42,13 +63,27 @@ def tabulate(case: Case, schedule: Schedule) -> tuple[dict[str, Table], list[Pro
             continue
         for key in keys:
             rows = [getattr(entries[name], key) for name in names]
-            table.series[key] = values = np.array(rows, dtype=float).reshape(-1, case.periods)
-            if key == "on":
-                wrong, wanted = (values != 0) & (values != 1), "true or false"
-            else:
-                wrong, wanted = ~np.isfinite(values), "a finite number"
-            problems += table.where(wrong, f"{key} must be {wanted}, not {{}}", values)
+            problems += table.fill(key, np.array(rows, dtype=float).reshape(-1, case.periods))
     return tables, problems
+
+
+def tabulate_dispatch(case: Case, dispatch: Dispatch) -> tuple[dict[str, Table], list[Problem]]:
+    """Likewise, for one outcome."""
+    tables = {
+        field: Table(kind, [element.name for element in getattr(case.grid, field)])
+        for field, (kind, _) in _KINDS.items()
+    }
+    problems: list[Problem] = []
+    for name, (field, key) in _DISPATCHED.items():
+        values = np.asarray(getattr(dispatch, name), dtype=float)
+        shape = (len(getattr(case.grid, field)), case.periods)
+        problems += shape_problems(name, values, shape) or tables[field].fill(key, values)
+    return tables, problems
+
+
+def shape_problems(name: str, values: Array, shape: tuple[int, int]) -> list[Problem]:
+    cause = f"has the shape {values.shape}, not {shape}"
+    return [] if values.shape == shape else [Problem(name, cause)]
 
 
 def _misfits(

@@ -59,9 +59,9 @@ class Fleet:
         return np.where(self._ramps, self._each(key) * self._case.period_hours, np.inf)
 
     def violations(self) -> Iterator[Problem]:
+        """Of each unit's own rules. The reserve is judged apart, as an outcome releases it."""
         yield from self._commitment_violations()
         yield from self._output_violations()
-        yield from self._reserve_violations()
 
     def _commitment_violations(self) -> Iterator[Problem]:
         where, hours = self._table.where, self._case.period_hours
@@ -94,7 +94,7 @@ class Fleet:
             "stops, but its last output", self._before_mw, "shutdown_limit_mw", stop_mw
         )
 
-    def _reserve_violations(self) -> Iterator[Problem]:
+    def reserve_violations(self) -> Iterator[Problem]:
         case = self._case
         if case.reserve is None:
             return
@@ -123,13 +123,6 @@ class Fleet:
         reach_mw = np.minimum(reach_mw, self._limit_mw("shutdown_limit_mw", stops_next))
         return np.where(self._on, np.maximum(reach_mw - self._output_mw, 0), 0)
 
-    def production_cost(self) -> float:
-        rates = (
-            _cost_per_hour(unit, mw[on]).sum()
-            for unit, on, mw in zip(self._units, self._on, self._output_mw, strict=True)
-        )
-        return float(sum(rates)) * self._case.period_hours
-
     def startup_cost(self) -> float:
         off_hours = self._held_hours + _ROUNDING_PERIODS * self._case.period_hours
         starts = np.argwhere(self._starts)
@@ -139,19 +132,30 @@ class Fleet:
         return float((self._stops * self._each("shutdown_cost")).sum())
 
 
-def _cost_per_hour(unit: ThermalUnit, mw: Array) -> Array:
+class RunningCosts:
+    """The units' cost curves, each as straight lines between its corners."""
+
+    def __init__(self, case: Case) -> None:
+        self._hours = case.period_hours
+        self._corners = [_corners(unit) for unit in case.grid.thermal_units]
+
+    def total(self, units: Table) -> float:
+        """Over the horizon, running at minimum included."""
+        on, output_mw = units.series["on"] == 1, units.series["output_mw"]
+        rates = [np.interp(mw, *ends) for mw, ends in zip(output_mw, self._corners, strict=True)]
+        return float(np.reshape(rates, on.shape)[on].sum()) * self._hours
+
+
+def _corners(unit: ThermalUnit) -> tuple[Array, Array]:
+    """In MW, and in $ per hour."""
     curve = unit.cost
     if isinstance(curve, PiecewiseCost):
-        corners_mw, costs = np.array(curve.points, dtype=float).T
-        return np.asarray(np.interp(mw, corners_mw, costs))
-    exact = curve.no_load + curve.linear * mw + curve.quadratic * mw**2
-    if unit.max_mw == unit.min_mw:
-        return exact
+        mw, rates = np.array(curve.points, dtype=float).T
+        return mw, rates
     extra_mw = np.clip(curve.extra_breakpoints_mw, unit.min_mw, unit.max_mw)
-    ends_mw = np.union1d(np.linspace(unit.min_mw, unit.max_mw, curve.segments + 1), extra_mw)
-    piece = np.searchsorted(ends_mw, mw).clip(1, len(ends_mw) - 1)
-    # The chord from a to b lies quadratic × (mw − a) × (b − mw) above the parabola.
-    return np.asarray(exact + curve.quadratic * (mw - ends_mw[piece - 1]) * (ends_mw[piece] - mw))
+    mw = np.union1d(np.linspace(unit.min_mw, unit.max_mw, curve.segments + 1), extra_mw)
+    rates = curve.no_load + curve.linear * mw + curve.quadratic * mw**2
+    return mw, rates
 
 
 def _start_cost(unit: ThermalUnit, off_hours: float) -> float:

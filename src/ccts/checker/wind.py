@@ -48,19 +48,42 @@ def violations(case: Case, farms: Table, shortage_mw: Array) -> Iterator[Problem
     yield from farms.equal("shortage_mw", stated_mw, "what the wind allows", shortage_mw, slack_mw)
 
 
+def plan_violations(case: Case, farms: Table) -> Iterator[Problem]:
+    """A plan counts on no more than the forecast, so none of its wind is short."""
+    committed_mw, stated_mw = farms.series["committed_mw"], farms.series["shortage_mw"]
+    forecast_mw, zero = np.minimum(case.forecast_mw, case.capacity_mw), np.zeros(1)
+    yield from farms.at_least("a commitment", committed_mw, "the least", zero)
+    yield from farms.at_most("a commitment", committed_mw, "the forecast wind", forecast_mw)
+    yield from farms.equal("shortage_mw", stated_mw, "that of a plan", zero, tolerance_mw(0.0))
+
+
+class PolicyRows:
+    """The rows of the case's policy, in its groups that have any. Without wind there are none."""
+
+    def __init__(self, case: Case) -> None:
+        self._policy = policy = case.policy
+        groups = policy.groups(case) if policy is not None and case.grid.wind_farms else ()
+        self.groups = [rows for group in groups if (rows := list(group))]
+        self._weights = np.array([row.weights for rows in self.groups for row in rows])
+        self._ends = np.cumsum([len(rows) for rows in self.groups])
+
+    def short_mw(self, counted_mw: Array, wind_mw: Array) -> list[Array]:
+        """For each group, how far `counted_mw` falls short of each row, as (scenarios, rows)."""
+        if self._policy is None or not self.groups:
+            return []
+        required_mw = self._policy.required(self._weights, wind_mw)
+        short_mw = required_mw - np.tensordot(self._weights, counted_mw)
+        return np.split(short_mw, self._ends[:-1], axis=1)
+
+
 def policy_violations(case: Case, committed_mw: Array, wind_mw: Array) -> Iterator[Problem]:
     """One problem for each group that more than ⌊εN⌋ scenarios break."""
     if case.policy is None:
         return
-    groups = [rows for group in case.policy.groups(case) if (rows := list(group))]
-    if not groups:
-        return
-    weights = np.stack([row.weights for rows in groups for row in rows])
-    short_mw = case.policy.required(weights, wind_mw) - np.tensordot(weights, committed_mw)
+    policy = PolicyRows(case)
     # The product may fall a rounding error short of a whole number, as 0.58 × 50 does.
     allowed = math.floor(case.policy.risk * len(wind_mw) * (1 + 1e-14))
-    ends = np.cumsum([len(rows) for rows in groups])
-    for rows, group_mw in zip(groups, np.split(short_mw, ends[:-1], axis=1), strict=True):
+    for rows, group_mw in zip(policy.groups, policy.short_mw(committed_mw, wind_mw), strict=True):
         worst_mw = group_mw.max(axis=1)
         if (broken := np.count_nonzero(~(worst_mw <= TOLERANCE_MW))) > allowed:
             first_too_many = np.argsort(-worst_mw)[allowed]
