@@ -14,16 +14,8 @@ from mip import BINARY, INF, xsum
 
 from ccts.model.backend import open_model
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
-from tests.reference.quantities import (
-    curve,
-    droppable,
-    given,
-    is_convex,
-    least_periods,
-    owed_periods,
-    shift_factors,
-    start_cost,
-)
+from tests.reference.quantities import droppable, given, least_periods, owed_periods, shift_factors
+from tests.reference.rows import hold_reserve, running_cost, tiered_start
 
 STATUSES = {
     mip.OptimizationStatus.OPTIMAL: "optimal",
@@ -68,7 +60,7 @@ def build_reference(case, wind_mw, *, formulation="strong", solver="cbc"):
         for farm in grid.wind_farms
     ]
     _network(m, case, units, committed)
-    _reserve(m, case, units)
+    hold_reserve(m, case, units)
     if grid.wind_farms:
         wind_mw = np.clip(wind_mw, 0, case.capacity_mw)
         _shortage(m, case, committed, wind_mw, costs)
@@ -95,7 +87,8 @@ class _Unit:
         self._minimum_times()
         self._starts_and_stops()
         self._ramps()
-        self._running_cost()
+        for t in periods:
+            costs += running_cost(m, case, unit, self.o[t], self.q[t])
 
     def _output_limits(self, headroom):
         m, unit, o, q, spare = self.m, self.unit, self.o, self.q, self.spare
@@ -132,21 +125,9 @@ class _Unit:
                 m += -o[t - 1] + o[t] - u <= 0  # (8)
                 m += o[t - 1] - o[t] - v <= 0  # (9)
                 tiered = isinstance(unit.startup_cost, tuple)
-                self.costs.append(self._tiered_start(t) if tiered else unit.startup_cost * u)
+                paid = tiered_start(m, self.case, unit, o, t) if tiered else unit.startup_cost * u
+                self.costs.append(paid)
                 self.costs.append(unit.shutdown_cost * v)
-
-    def _tiered_start(self, t):
-        """A row for each period in which the unit may last have run, so tiers need not rise."""
-        m, case, unit, o = self.m, self.case, self.unit, self.o
-        paid = m.add_var()
-        for last in range(min(o), t - 1):
-            pattern = o[last] + o[t] - 1 - xsum(o[k] for k in range(last + 1, t))
-            m += paid >= start_cost(case, unit, t - last - 1) * pattern
-        if unit.initial is None or not unit.initial.on:
-            hours_before = unit.initial.hours if unit.initial else None
-            pattern = o[t] - xsum(o[k] for k in range(t))
-            m += paid >= start_cost(case, unit, t, hours_before) * pattern
-        return paid
 
     def _ramps(self):
         """(10) and (11), which need care in three places.
@@ -171,21 +152,6 @@ class _Unit:
                 fall = off * stop + (1 + step) * down + idle * (1 - o[t - 1])
                 m += q[t] + self.spare[t] - q[t - 1] <= rise  # (10)
                 m += q[t - 1] - q[t] <= fall  # (11)
-
-    def _running_cost(self):
-        """α·o + F(q), interpolated. Only a curve that is not convex needs its pieces ordered."""
-        m, hours = self.m, self.case.period_hours
-        mw, dollars, slopes = curve(self.unit)
-        widths, convex = np.diff(mw).tolist(), is_convex(slopes)
-        for t in self.periods:
-            pieces = [m.add_var(ub=width) for width in widths]
-            m += self.q[t] == mw[0] * self.o[t] + xsum(pieces)
-            self.costs.append(hours * dollars[0] * self.o[t])
-            self.costs += [hours * s * piece for s, piece in zip(slopes, pieces, strict=True)]
-            for k in range(0 if convex else len(pieces) - 1):
-                full = m.add_var(var_type=BINARY)
-                m += pieces[k] >= widths[k] * full
-                m += pieces[k + 1] <= widths[k + 1] * full
 
 
 def _network(m, case, units, committed):
@@ -220,20 +186,6 @@ def _network(m, case, units, committed):
                 flow = injection(k)
                 m += flow <= line.limit_mw - constant  # (16)
                 m += flow >= -line.limit_mw - constant  # (16)
-
-
-def _reserve(m, case, units):
-    if case.reserve is None:
-        return
-    requirement_mw = case.table([case.reserve.requirement_mw])[0].tolist()
-    load_mw = case.table(bus.load_mw for bus in case.grid.buses).sum(axis=0).tolist()
-    nothing = m.add_var(ub=0)
-    for t in range(case.periods):
-        if case.reserve.type == "capacity":
-            capacity = xsum(each.unit.max_mw * each.o[t] for each in units)
-            m += nothing + capacity >= requirement_mw[t] + load_mw[t]  # (15)
-        else:
-            m += nothing + xsum(each.spare[t] for each in units) >= requirement_mw[t]
 
 
 def _shortage(m, case, committed, wind_mw, costs):

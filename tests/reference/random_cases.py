@@ -20,12 +20,12 @@ def random_case(seed, tiny=False):
 
     A tiny one has few enough commitments to enumerate.
     """
-    maker = _Maker(seed, tiny)
+    maker = Maker(seed, tiny)
     case = maker.case()
     return case, maker.wind_mw(case) if case.grid.wind_farms else None
 
 
-class _Maker:
+class Maker:
     def __init__(self, seed, tiny):
         self.seed, self.tiny = seed, tiny
         self.rng = rng = random.Random(2 * seed + tiny)
