@@ -75,3 +75,29 @@ def test_an_ensembles_bounds_meet_at_its_optimum(here):
 
 def test_the_lower_bound_stays_tight_at_capacity(six_bus, here):
     assert 0 < ccts.Validator().validate(with_capacity(six_bus, 100), execution=here).gap < 0.03
+
+
+@pytest.mark.parametrize("policy", ["horizon", "joint"])
+def test_a_risk_on_a_jump_says_what_it_costs_and_which_risk_would_do(policy):
+    case = with_policy(random_ensemble(3, 10, policy, periods=3), risk=0.4)
+    optimum = exact_optimum(case, case.uncertainty.wind_mw)
+    on, past = ccts.solve(case), ccts.solve(with_policy(case, risk=0.42))
+    (note,) = on.notes
+    assert f"costs {1 - optimum / on.objective:.1%} less" in note
+    assert note.endswith("such as 0.42.")
+    assert (past.objective, past.notes) == (pytest.approx(optimum, rel=1e-3), ())
+
+
+class OnlyStrongWind(ccts.JointPolicy):
+    def required(self, weights, wind_mw):
+        required = super().required(weights, wind_mw)
+        return np.where(required > 60, required, -1e12)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_huge_negative_requirement_asks_for_nothing(here):
+    case = random_ensemble(3, 10, "joint", periods=3)
+    case = attrs.evolve(case, policy=OnlyStrongWind(utilization=0.85, risk=0.25))
+    found = ccts.Validator(replications=1).validate(case, execution=here)
+    optimum = exact_optimum(case, case.uncertainty.wind_mw)
+    assert [found.lower_bound, found.upper_bound] == pytest.approx([optimum] * 2, rel=1e-3)

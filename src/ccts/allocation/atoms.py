@@ -11,6 +11,7 @@ from ccts.model.builder import CommitmentModel
 
 _MOST = 1_000
 _DECIMALS = 8  # The same wind may get requirements that differ in their last bits.
+_FAR_MW = 1e10  # Past this, a requirement is always met or never, and would overflow its key.
 
 
 @attrs.frozen(eq=False)
@@ -61,6 +62,13 @@ class Atoms:
         found = np.searchsorted(keys, known, side="right") - np.searchsorted(keys, known)
         return np.asarray(found, dtype=float)
 
+    def add_up_between(self, above: int, at_most: int) -> bool:
+        """Whether the counts of some of the atoms have a sum in this range."""
+        sums, within = 1, (2 << at_most) - 1  # As sets of bits.
+        for count in self.counts.tolist():
+            sums |= (sums << int(count)) & within
+        return sums.bit_length() - 1 > above
+
     def impose(self, model: CommitmentModel, counts: Array, allowed: int) -> None:
         """Let the atoms that break each group count for at most `allowed`."""
         assert model.chance is not None
@@ -70,5 +78,5 @@ class Atoms:
 def _keys(required: Array) -> NDArray[np.uint64]:
     """A 64-bit hash of each scenario's requirements."""
     factors = np.random.default_rng(0).integers(2**64, size=required.shape[1], dtype=np.uint64)
-    whole = np.rint(required * 10**_DECIMALS).astype(np.int64)
+    whole = np.rint(required.clip(-_FAR_MW, _FAR_MW) * 10**_DECIMALS).astype(np.int64)
     return np.asarray(whole.view(np.uint64) @ (factors | np.uint64(1)))

@@ -55,6 +55,10 @@ class FittingSample(abc.ABC):
     @abc.abstractmethod
     def _floors_mw(self) -> Floors: ...
 
+    def cost_past_jump(self, problem: CommitmentProblem, allowed: int) -> float | None:
+        """Of some schedule that a larger allowance admits; None if no jump is known before it."""
+        return None
+
     def elasticity(self, search: Search) -> float | None:
         """Roughly, the share of the cost that dividing the risk by e adds.
 
@@ -86,6 +90,12 @@ class DiscreteSample(FittingSample):
     def solve(self, problem: CommitmentProblem, search: Search) -> Allocation:
         self.atoms.impose(search.model, self.atoms.counts, self.allowed)
         return Allocation(problem.finish(search, search.run()), "exact")
+
+    def cost_past_jump(self, problem: CommitmentProblem, allowed: int) -> float | None:
+        if not problem.control.seconds() or not self.atoms.add_up_between(self.allowed, allowed):
+            return None
+        best = _quick_search(problem, self.atoms, allowed).best
+        return None if best is None else best.objective
 
     def _floors_mw(self) -> Floors:
         shares = 1, 1.1, 0.5, 2
@@ -124,19 +134,26 @@ class DiffuseSample(FittingSample):
 
     def _start_mw(self, problem: CommitmentProblem) -> tuple[Array | None, bool]:
         """Totals that drop the right clusters, from a reduced sample; and whether time sufficed."""
-        required, model = self.guide(), problem.model()
+        required = self.guide()
         atoms = Atoms.reduced(required, _REDUCED_SCENARIOS)
-        atoms.impose(model, atoms.counts, self.allowed * len(required) // self.size)
-        control = attrs.evolve(problem.control, deadline=halfway_to(problem.control.deadline))
-        search = Search(model, max(problem.gap, _START_GAP), control)
-        if (relaxed := search.relax()).found:
-            search.prove(relaxed.bound)
-            search.round(relaxed)
-            search.branch_briefly(relaxed)
-        totals_mw = None if search.best is None else model.totals_mw(search.best.values)
-        return totals_mw, control.seconds() > 0
+        search = _quick_search(problem, atoms, self.allowed * len(required) // self.size)
+        totals_mw = None if search.best is None else search.model.totals_mw(search.best.values)
+        return totals_mw, search.control.seconds() > 0
 
     def _floors_mw(self) -> Floors:
         floors = np.concatenate([tail.floor_mw for tail in self.tails])
         spreads = np.concatenate([tail.spread_mw(tail.floor_mw) for tail in self.tails])
         return Floors(floors, spreads, floors - spreads / 10)
+
+
+def _quick_search(problem: CommitmentProblem, atoms: Atoms, allowed: int) -> Search:
+    """For a good schedule without a proof, on a model of its own and in half of the time left."""
+    model = problem.model()
+    atoms.impose(model, atoms.counts, allowed)
+    control = attrs.evolve(problem.control, deadline=halfway_to(problem.control.deadline))
+    search = Search(model, max(problem.gap, _START_GAP), control)
+    if (relaxed := search.relax()).found:
+        search.prove(relaxed.bound)
+        search.round(relaxed)
+        search.branch_briefly(relaxed)
+    return search

@@ -20,6 +20,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.methods import binomial
 from ccts.methods.evidence import OUT_OF_TIME, Promise, draws_for, result_of
+from ccts.methods.jump import jump_caveat
 from ccts.methods.saa import problem_of
 from ccts.results.result import Result
 from ccts.results.settings import Settings
@@ -113,6 +114,8 @@ class Certifier:
             result = self._tested(allocation.outcome, share, Stream.RISK, index)
             if result.risk is not None and result.risk.certified:
                 caveats = [_CAVEATS[allocation.ending]] if allocation.ending in _CAVEATS else []
+                if self.explained and result.status == "optimal":
+                    caveats += jump_caveat(promise, sample, problem, result)
                 return Certification(attrs.evolve(result, notes=(*result.notes, *caveats)))
             if not self.control.seconds():
                 return Certification(self._without_schedule(OUT_OF_TIME), conclusive=False)
