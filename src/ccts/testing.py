@@ -144,14 +144,14 @@ class DistributionContract(_Contract[WindDistribution]):
 
     def test_transforms_points_into_what_it_draws(self) -> None:
         case, distribution = self._case(), self.make()
-        if (dimension := distribution.dimension(case)) is not None:
+        if (dimension := distribution._usable_dimension(case)) is not None:
             points = np.random.default_rng(1).random((_DRAWS, dimension))
             wind = as_wind(case, distribution.transform(case, points), distribution, _DRAWS)
             _assert_alike(wind, _independent(case, _DRAWS))
 
     def test_states_the_shortage_that_it_draws(self) -> None:
         case = self._case()
-        if (exact := self.make().shortage(case, case.forecast_mw)) is not None:
+        if (exact := self.make()._exact_shortage(case, case.forecast_mw)) is not None:
             wind = _independent(case, _DRAWS)
             _assert_mean((case.forecast_mw - wind).clip(0), exact[0])
             _assert_mean((wind <= case.forecast_mw).astype(float), exact[1])

@@ -29,7 +29,7 @@ def expected_shortage_mw(case: Case, farms: Table, wind_mw: Array | None) -> Arr
     if wind_mw is not None:
         return np.asarray(np.maximum(committed_mw - wind_mw, 0).mean(axis=0))
     if case.uncertainty is not None and committed_mw.size:
-        exact = case.uncertainty.shortage(case, committed_mw)
+        exact = case.uncertainty._exact_shortage(case, committed_mw)
         if exact is not None:
             return exact[0]
     return np.clip(farms.series["shortage_mw"], 0, committed_mw)

@@ -1,8 +1,9 @@
 """What a wind distribution is."""
 
 import abc
+import inspect
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import attrs
 import numpy as np
@@ -13,6 +14,8 @@ from ccts.errors import Problem
 
 if TYPE_CHECKING:
     from ccts.domain.case import Case
+
+_PROBE_DRAWS = 1_000
 
 
 @attrs.frozen(kw_only=True)
@@ -32,7 +35,8 @@ class WindDistribution(Strategy, abc.ABC):
     """What the wind is.
 
     A subclass implements `draw`; each other method makes something more possible. Wind is in MW,
-    shaped (scenarios, farms, periods), and ccts clips it to [0, `capacity_mw`].
+    shaped (scenarios, farms, periods), and ccts clips it to [0, `capacity_mw`]. A subclass that
+    changes its parent's wind does not inherit `transform` and `shortage`, which describe that wind.
     """
 
     @abc.abstractmethod
@@ -67,3 +71,31 @@ class WindDistribution(Strategy, abc.ABC):
     def problems_with(self, case: "Case") -> Iterator[Problem]:
         """Why this distribution does not fit `case`. Called when the case is made."""
         return iter(())
+
+    def _exact_shortage(self, case: "Case", committed_mw: Array) -> tuple[Array, Array] | None:
+        return self.shortage(case, committed_mw) if self._holds(case, "shortage") else None
+
+    def _usable_dimension(self, case: "Case") -> int | None:
+        return self.dimension(case) if self._holds(case, "transform") else None
+
+    def _holds(self, case: "Case", method: Literal["shortage", "transform"]) -> bool:
+        """Whether the wind is still that of the class for which `method` was written."""
+        kind = type(self)
+        author = next(each for each in kind.__mro__ if method in vars(each))
+        if not issubclass(author, WindDistribution) or inspect.isabstract(author):
+            return True
+        if kind.draw is author.draw and kind.transform is author.transform:
+            return True
+        probes = zip(_probe(kind, self, case), _probe(author, self, case), strict=False)
+        return all(np.array_equal(*pair) for pair in probes)
+
+
+def _probe(
+    kind: type[WindDistribution], distribution: WindDistribution, case: "Case"
+) -> Iterator[Array]:
+    """What the methods of `kind` make of fixed random numbers."""
+    rng = np.random.default_rng(0)
+    yield kind.draw(distribution, case, _PROBE_DRAWS, rng)
+    yield rng.random(1)  # A change too rare to show in the draws still takes numbers.
+    if (dimension := kind.dimension(distribution, case)) is not None:
+        yield kind.transform(distribution, case, rng.random((_PROBE_DRAWS, dimension)))

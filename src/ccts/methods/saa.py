@@ -31,7 +31,7 @@ def with_defaults(case: Case, settings: Settings) -> Settings:
     if isinstance(sampler, GivenScenarios):
         count = len(sampler.wind_mw)
     elif sampler is None:
-        stratifiable = distribution_of(case).dimension(case) is not None
+        stratifiable = distribution_of(case)._usable_dimension(case) is not None
         sampler = LatinHypercubeSampler() if stratifiable else MonteCarloSampler()
     if (size := count * int(np.prod(case.wind_shape))) > limits.SCENARIO_VALUES:
         raise InputError(

@@ -89,9 +89,9 @@ class GivenScenarios(ScenarioSampler):
 
 def _transformed(sampler: ScenarioSampler, case: Case, points: Callable[[int], Array]) -> Array:
     distribution = distribution_of(case)
-    if (dimension := distribution.dimension(case)) is None:
+    if (dimension := distribution._usable_dimension(case)) is None:
         raise InputError(
             f"{type(sampler).__name__} needs a distribution with transform(), which "
-            f"{type(distribution).__name__} lacks: use the monte-carlo sampler"
+            f"{type(distribution).__name__} lacks for its own wind: use the monte-carlo sampler"
         )
     return distribution.transform(case, points(dimension).clip(1e-15, 1 - 1e-15))

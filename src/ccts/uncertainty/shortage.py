@@ -51,7 +51,7 @@ class Shortage:
     def exact(cls, case: Case, wind_mw: Array) -> "Shortage | None":
         """The distribution's closed form, if it has one. A small sample is guide enough."""
         distribution = case.uncertainty
-        if distribution is None or distribution.shortage(case, case.forecast_mw) is None:
+        if distribution is None or distribution._exact_shortage(case, case.forecast_mw) is None:
             return None
 
         def tangent(committed_mw: Array) -> tuple[Array, Array]:
