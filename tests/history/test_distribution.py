@@ -99,18 +99,29 @@ def gusty_wind(forecast_mw, rng):
 
 @pytest.mark.parametrize("kind", [JointPolicy, HourlyPolicy, HorizonPolicy])
 def test_new_days_keep_the_promise_at_the_calibrated_risk(kind):
-    history = made_up_history(600, wind=gusty_wind)
+    history = attrs.evolve(made_up_history(600, wind=gusty_wind), follow_change=False)
+    # Two standard errors of a share of 5% among 600 days.
+    assert 0.015 < real_risk(history, kind) < 0.05 + 0.018
+
+
+def test_steering_keeps_the_promise_on_average():
+    """It moves the risk from day to day, so one history does not show its mean."""
+    histories = (made_up_history(600, seed=seed, wind=gusty_wind) for seed in range(6))
+    risks = [real_risk(history, JointPolicy, 2_000) for history in histories]
+    assert 0.035 < np.mean(risks) < 0.05 + 0.012
+
+
+def real_risk(history, kind, count=10_000):
     case = wind_case(uncertainty=history, policy=kind(utilization=0.8, risk=0.05))
     allowed = history.calibration(case).risk
     rows, rng = PolicyRows.of(case), np.random.default_rng(2)
     broken = []
     for forecast_mw in np.linspace(10, 75, 14).tolist():
         day = wind_case(forecast_mw=forecast_mw, uncertainty=history)
-        drawn = rows.required(draws(day, 10_000))
+        drawn = rows.required(draws(day, count))
         real = rows.required(gusty_wind(np.full((2000, 2, 4), forecast_mw), rng))
         broken.append([break_share(drawn[:, g], real[:, g], allowed) for g in rows.groups])
-    # Two standard errors of a share of 5% among 600 days.
-    assert 0.015 < np.mean(broken, axis=0).max() < 0.05 + 0.018
+    return np.mean(broken, axis=0).max()
 
 
 def break_share(drawn, real, risk):

@@ -27,7 +27,7 @@ class Calibration:
     basis: str
     """What a certificate is then relative to, as a sentence for the user."""
     supported: bool = True
-    """False if the data are too few for the policy's risk, or contradict it."""
+    """False if the data are too few for the risk, contradict it, or are unlike the case."""
 
 
 @attrs.frozen(kw_only=True)
@@ -66,6 +66,10 @@ class WindDistribution(Strategy, abc.ABC):
 
         Called once per certified solve. None means that the distribution is taken as the truth.
         """
+        return None
+
+    def _calibration_at(self, case: "Case", levels_mw: Array) -> Calibration | None:
+        """The same, for a schedule that gives the policy's rows these totals. None if no other."""
         return None
 
     def problems_with(self, case: "Case") -> Iterator[Problem]:

@@ -3,6 +3,7 @@
 import datetime
 import functools
 
+import attrs
 import numpy as np
 
 from ccts.domain.case import Case, Reserve
@@ -106,7 +107,7 @@ class RtsGmlc:
             shortage_penalty_per_mwh=(
                 SHORTAGE_PENALTY_PER_MWH if penalty_per_mwh is None else penalty_per_mwh
             ),
-            uncertainty=self.history._days(others),
+            uncertainty=attrs.evolve(self.history._days(others), follow_change=False),
             policy=policy or POLICY,
         )
 

@@ -91,7 +91,16 @@ def from_data(data: Any) -> Document:
     cls = Validation if name == "ccts-result" and "lower_bound" in body else FORMATS[name]
     if cls is not Case and "case" in body:
         body["case"] = opened(body["case"], ["ccts-case"])[1]
+    if name == "ccts-result" and "imbalance_risk" not in body:
+        _keep_first_wind_model(body)
     return structure(body, cls, allow_absent=cls is not Case)
+
+
+def _keep_first_wind_model(result: dict[str, Any]) -> None:
+    """The first release counted all days alike, and its results' costs are those of that model."""
+    wind = result.get("case", {}).get("uncertainty")
+    if isinstance(wind, dict) and wind.get("type") == "history":
+        result["case"]["uncertainty"] = {"follow_change": False, **wind}
 
 
 def opened(data: Any, formats: Any) -> tuple[str, dict[str, Any]]:

@@ -34,6 +34,7 @@ from ccts.uncertainty.shortage import Shortage
 
 _EVENTS = 15_000
 _MORE_EFFORT = 10
+_WORTH_REFITTING = 1.15  # More risk allowed than a schedule was fitted to, as a factor.
 _MOST_DISCRETE_VALUES = 100_000_000  # Drawn, of a sample that takes no memory.
 _TAIL_VALUES = 8_000_000
 _GUIDE_DRAWS = 5_000
@@ -101,7 +102,9 @@ class Certifier:
         outcome = outcome or problem.finish(search := problem.search(), search.run())
         return Certification(self._tested(outcome, _TRIES[0][0], Stream.RISK, 0))
 
-    def _keep(self, promise: Promise, problem: CommitmentProblem) -> Certification:
+    def _keep(
+        self, promise: Promise, problem: CommitmentProblem, *, shaped: bool = False
+    ) -> Certification:
         for index, (share, _) in enumerate(_TRIES):
             if (sample := self._sample(promise, index)) is None:
                 break
@@ -111,6 +114,8 @@ class Certifier:
             allocation = sample.solve(problem, search)
             if allocation.outcome.schedule is None:
                 return self._failure(allocation)
+            if not shaped and not index and (own := self._own(promise, allocation.outcome)):
+                return self._keep(own, problem, shaped=True)
             result = self._tested(allocation.outcome, share, Stream.RISK, index)
             if result.risk is not None and result.risk.certified:
                 caveats = [_CAVEATS[allocation.ending]] if allocation.ending in _CAVEATS else []
@@ -122,6 +127,19 @@ class Certifier:
         risk, basis = promise.calibration.risk, promise.calibration.basis
         reason = f"{self._draws(promise):,} draws cannot show that the risk is at most {risk:g}."
         return Certification(self._without_schedule(reason, basis), conclusive=sample is None)
+
+    def _own(self, promise: Promise, outcome: Outcome) -> Promise | None:
+        """The promise calibrated for this schedule's levels, if that is worth solving again for."""
+        assert outcome.schedule is not None
+        own = promise.at_levels(promise.rows.totals(committed_wind(self.case, outcome.schedule)))
+        held, due = promise.calibration.risk, own.calibration.risk
+        self._promise = own if due >= held else promise.overtaken_by(own)
+        if held <= due <= _WORTH_REFITTING * held or not self.control.seconds():
+            return None
+        if self.control.offer is not None:
+            self._offer(outcome)
+        self._promise = own
+        return own
 
     def _failure(self, allocation: Allocation) -> Certification:
         finished = allocation.outcome.status == "infeasible"

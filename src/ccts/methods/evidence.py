@@ -12,7 +12,7 @@ from ccts.policies.rows import PolicyRows
 from ccts.results.result import Result, Risk, WindQuantiles
 from ccts.results.settings import Settings
 from ccts.solving.outcome import Outcome, committed_wind
-from ccts.uncertainty.draws import batches
+from ccts.uncertainty.draws import batches, distribution_of
 
 OUT_OF_TIME = "No schedule was found within the time limit."
 
@@ -54,6 +54,20 @@ class Promise:
             risk=risk, basis="The draws are from the case's distribution, taken as the truth."
         )
         return cls(case, rows, attrs.evolve(calibration, risk=min(risk, calibration.risk)))
+
+    def at_levels(self, levels_mw: Array) -> "Promise":
+        """Calibrated for the way in which these totals, one for each row, split the risk."""
+        found = distribution_of(self.case)._calibration_at(self.case, levels_mw)
+        return self if found is None else attrs.evolve(self, calibration=found)
+
+    def overtaken_by(self, stricter: "Promise") -> "Promise":
+        """For a schedule that was fitted to this promise, if no time is left to fit another."""
+        basis = (
+            f"{stricter.calibration.basis} But time ran out, and this schedule was held only to "
+            f"{self.calibration.risk:.2%}."
+        )
+        calibration = attrs.evolve(self.calibration, basis=basis, supported=False)
+        return attrs.evolve(self, calibration=calibration)
 
     def broken(self, committed_mw: Array, draws: int, rng: np.random.Generator) -> NDArray[np.intp]:
         """In how many independent draws each group fails."""

@@ -95,11 +95,16 @@ def judged(
         result = attrs.evolve(result, scenarios_mw=wind_mw)
     if outcome.schedule is None or promise is None:
         return result
+    committed_mw = committed_wind(case, outcome.schedule)
     risk = promise.judge(
-        committed_wind(case, outcome.schedule),
+        committed_mw,
         draws_for(case, max(promise.calibration.risk, 0.01), _EVENTS),
         generator(settings.seed, Stream.RISK),
         settings.confidence,
         1 - settings.confidence,
     )
+    if risk.certified:  # Only a certificate is worth calibrating again for.
+        own = promise.at_levels(promise.rows.totals(committed_mw)).calibration
+        certified = risk.upper_limit <= own.risk
+        risk = attrs.evolve(risk, certified=certified, basis=own.basis, supported=own.supported)
     return attrs.evolve(result, risk=risk)

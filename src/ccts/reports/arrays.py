@@ -153,6 +153,7 @@ def _of_backtest(backtest: Backtest) -> dict[str, Columns]:
         | _numbers(backtest.days, "broken_groups")
         | _columns(backtest.days, float, "used_broken")
         | _numbers(backtest.days, "used_broken_groups")
+        | _columns(backtest.days, float, "supported")
     )
     return {"summary": summary, "days": days}
 

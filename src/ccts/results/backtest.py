@@ -53,6 +53,9 @@ class BacktestDay:
     used_broken_groups: tuple[int, ...] | None = attrs.field(
         default=None, metadata=about("Which groups the wind used broke")
     )
+    supported: bool | None = attrs.field(
+        default=None, metadata=about("The schedule's `risk.supported`; null if not recorded")
+    )
 
 
 @attrs.frozen(kw_only=True)

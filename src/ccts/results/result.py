@@ -50,7 +50,8 @@ class Risk:
         default=True,
         metadata=about(
             "False if the draws are from a fitted model whose data are too few for the risk "
-            "promised, or contradict it: the claim is then about the model alone"
+            "promised, contradict it, or are unlike the case: the claim is then about the model "
+            "alone"
         ),
     )
     groups: int | None = attrs.field(

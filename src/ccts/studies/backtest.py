@@ -129,6 +129,7 @@ class _Trial:
             method=self.method,
             status=result.status,
             basis=result.risk.basis if result.risk else None,
+            supported=result.risk.supported if result.risk else None,
             notes=(*result.explanation, *result.notes),
         )
         _, actual_mw = self.history._wind(self.case)
@@ -190,3 +191,5 @@ def _partly_recorded(days: Sequence[BacktestDay]) -> Iterator[str]:
             f"For {count:,} of the schedules, the resume file records neither which groups broke "
             "nor whether the wind used broke any. A run without that file would measure both."
         )
+    if count := sum(day.basis is not None and day.supported is None for day in days):
+        yield f"The resume file has {count:,} schedules from a wind model that ignored change."

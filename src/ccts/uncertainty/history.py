@@ -18,8 +18,8 @@ from ccts.domain.distribution import Calibration, WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
 from ccts.errors import Problem, brief, suggestion
 from ccts.policies.rows import PolicyRows
-from ccts.uncertainty.history_calibration import calibrate
-from ccts.uncertainty.history_model import ErrorModel, expected_shortage
+from ccts.uncertainty.history_fit import Fit
+from ccts.uncertainty.history_model import expected_shortage
 
 LEAST_DAYS = 2
 """One to fit to, and one to hold out."""
@@ -65,23 +65,37 @@ class HistoryDistribution(WindDistribution):
         repr=False,
         metadata=about("The capacity that stood on each date, as (dates, farms)", above=0),
     )
+    follow_change: bool = attrs.field(
+        default=True,
+        metadata=about(
+            "Whether the last days speak most for the case. If false, all days count alike: for a "
+            "history that does not end shortly before the day scheduled"
+        ),
+    )
 
     def draw(self, case: Case, count: int, rng: np.random.Generator) -> Array:
-        return self._model(case).random_scores(count, rng).wind(self._quantiles(case))
+        return self._fit(case).model.random_scores(count, rng).wind(self._quantiles(case))
 
     def dimension(self, case: Case) -> int:
         return math.prod(case.wind_shape)
 
     def transform(self, case: Case, points: Array) -> Array:
         normals = special.ndtri(points).reshape(len(points), *case.wind_shape)
-        return self._model(case).scores(normals).wind(self._quantiles(case))
+        return self._fit(case).model.scores(normals).wind(self._quantiles(case))
 
     def shortage(self, case: Case, committed_mw: Array) -> tuple[Array, Array]:
         return expected_shortage(self._quantiles(case), committed_mw)
 
     def calibration(self, case: Case) -> Calibration | None:
         rows = PolicyRows.of(case)
-        return None if rows is None else calibrate(case, rows, *self._wind(case), self._apart())
+        return None if rows is None else self._fit(case).calibration(case, rows, None)
+
+    def _calibration_at(self, case: Case, levels_mw: Array) -> Calibration | None:
+        rows = PolicyRows.of(case)
+        overridden = type(self).calibration is not HistoryDistribution.calibration
+        if rows is None or not rows.joint_groups or overridden:
+            return None
+        return self._fit(case).calibration(case, rows, levels_mw)
 
     @property
     def _span_days(self) -> int:
@@ -102,11 +116,14 @@ class HistoryDistribution(WindDistribution):
 
     def _wind(self, case: Case) -> tuple[Array, Array]:
         """Forecasts and actuals of the case's farms, in its order and within its capacities."""
-        order = [self.farms.index(farm.name) for farm in case.grid.wind_farms]
+        order = self._order(case)
         return (
             np.minimum(self.forecast_mw[:, order], case.capacity_mw),
             np.minimum(self.actual_mw[:, order], case.capacity_mw),
         )
+
+    def _order(self, case: Case) -> list[int]:
+        return [self.farms.index(farm.name) for farm in case.grid.wind_farms]
 
     def _days(self, chosen: slice | list[int]) -> "HistoryDistribution":
         return replaced(
@@ -118,16 +135,26 @@ class HistoryDistribution(WindDistribution):
         )
 
     def _quantiles(self, case: Case) -> Array:
-        return self._model(case).quantiles(case.forecast_mw, case.capacity_mw)
+        return self._fit(case).quantiles(case.forecast_mw)
 
-    def _model(self, case: Case) -> ErrorModel:
+    def _fit(self, case: Case) -> Fit:
         farms = tuple((farm.name, farm.capacity_mw) for farm in case.grid.wind_farms)
-        if farms not in self._models:
-            self._models[farms] = ErrorModel.fit(*self._wind(case), self.period_hours)
-        return self._models[farms]
+        if farms not in self._fits:
+            order, installed = self._order(case), self.installed_mw
+            growth = 1.0 if installed is None else (installed[-1] / installed)[:, order, None]
+            self._fits[farms] = Fit(
+                dates=self.dates,
+                forecast_mw=self.forecast_mw[:, order] * growth,
+                actual_mw=self.actual_mw[:, order] * growth,
+                capacity_mw=case.capacity_mw,
+                period_hours=self.period_hours,
+                apart=self._apart(),
+                follow_change=self.follow_change,
+            )
+        return self._fits[farms]
 
     @functools.cached_property
-    def _models(self) -> dict[object, ErrorModel]:
+    def _fits(self) -> dict[object, Fit]:
         return {}
 
     def problems(self) -> Iterator[Problem]:

@@ -1,101 +1,117 @@
 """What held-out days say about a promise made under a fitted model.
 
-Each block of days is scored by a model fitted to the other blocks. A day's score is the least
-model risk at which it breaks the policy, when all rows of a group require the same quantile.
-If a new day is like the n held out, its score is below their k-th smallest with probability at
-most k / (n + 1): the conformal argument.
+If a new day is like n scored ones, its score is below their ⌊α(n + 1)⌋-th smallest with probability
+at most α: the conformal argument. Days are not all alike, so α is steered by its own record, as in
+adaptive conformal inference:
+
+    α ← α + γ (ε − [the day broke the promise]),  from α = ε.
 """
 
 import math
 
+import attrs
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
-from ccts.domain.case import Case
 from ccts.domain.distribution import Calibration
 from ccts.domain.fields import Array
-from ccts.domain.policy import TOLERANCE_MW
-from ccts.policies.rows import PolicyRows, allowed_violations
-from ccts.uncertainty.history_model import ErrorModel
+from ccts.policies.rows import allowed_violations
 
 LEAST_RISK = 0.001
 """The model's tails are not trusted further out."""
 
-_BLOCKS = 6  # Few and long, as weather lasts: a day's neighbours would give it away.
-_DRAWS = (1_000, 10_000)  # The second only for days so extreme that the first cannot place them.
-_RESOLVED = 0.03
-_MOST_VALUES = 4_000_000
+_STEP = 0.1  # γ / ε
+_MOST_CREDIT = 1.25  # α / ε: a long quiet spell must not excuse a bad one.
+_RECORD_DAYS = 365
+_RECORD_EVENTS = 30
+_MOST_RECORD_DAYS = 1_500
+_RECENT_DAYS = 30
+_CHANCE = 0.001
 
 
-def calibrate(
-    case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array, apart: list[int]
-) -> Calibration:
-    """Only the days at `apart` count: one that overlaps a held-out day would give it away."""
-    days, risk = len(apart), rows.policy.risk
-    model = f"The draws are from a model fitted to {len(actual_mw):,} days of wind history"
-    if days < len(actual_mw):
-        model += f" (their horizons overlap, so only {days:,} can be held out)"
-    rank = allowed_violations(risk, days + 1)
-    if rank > days:
-        return Calibration(risk=risk, basis=f"{model}.")
-    if days == 1:
-        basis = f"{model}. That leaves none to fit to, so nothing is shown about real days."
-        return Calibration(risk=risk, basis=basis, supported=False)
-    scores = held_out_scores(case, rows, forecast_mw[apart], actual_mw[apart])
-    backed = float(np.sort(scores, axis=0)[max(rank, 1) - 1].min())
-    allowed = min(risk, max(backed, LEAST_RISK))
-    broken = int((scores < allowed).sum(axis=0).max())
-    evidence = (
-        f"{model}, and may break the policy {_percent(allowed)} of the time. At that level "
-        f"{broken:,} of the days broke it when held out of the fit"
-    )
-    basis = f"{evidence}. {_verdict(days, broken, risk, rank)}."
-    return Calibration(risk=allowed, basis=basis, supported=broken < rank)
+def record_days(risk: float) -> int:
+    """How many of the latest days are scored: a year, or more for a small risk."""
+    wanted = _RECORD_EVENTS / risk if risk else 0
+    return math.ceil(min(max(_RECORD_DAYS, wanted), _MOST_RECORD_DAYS))
 
 
-def held_out_scores(case: Case, rows: PolicyRows, forecast_mw: Array, actual_mw: Array) -> Array:
-    """Each day's score in each group of rows, as (days, groups)."""
-    days, capacity_mw = np.arange(len(actual_mw)), case.capacity_mw
-    needed = rows.required(actual_mw)
-    most = max(_DRAWS[0], _MOST_VALUES // actual_mw[0].size)
-    # A fixed seed: the calibration belongs to the data, not to one solve.
-    rng = np.random.default_rng(0)
-    scores = np.empty((len(days), len(rows.groups)))
-    for block in np.array_split(days, min(_BLOCKS, len(days))):
-        others = np.delete(days, block)
-        model = ErrorModel.fit(forecast_mw[others], actual_mw[others], case.period_hours)
-        samples = [model.random_scores(min(count, most), rng) for count in _DRAWS]
-        for day in block:
-            quantiles_mw = model.quantiles(forecast_mw[day], capacity_mw)
-            for sample in samples:
-                drawn = rows.required(sample.wind(quantiles_mw))
-                scores[day] = [_score(drawn[:, group], needed[day, group]) for group in rows.groups]
-                if scores[day].min() >= _RESOLVED:
-                    break
-    return scores
+@attrs.frozen(eq=False)
+class Record:
+    """The model risk that each scored day would have been held to, and what came of it."""
+
+    risk: float
+    """ε"""
+    scores: Array
+    """(days, groups)"""
+    model_risks: Array
+    """For each day, and last for the day to come."""
+
+    @classmethod
+    def of(cls, scores: Array, risk: float, *, steered: bool) -> "Record":
+        aims = np.full(scores.shape[1], risk, dtype=float)
+        if not steered:
+            return cls(risk, scores, np.full(len(scores) + 1, _allowed(scores, aims, risk)))
+        model_risks = [risk]
+        for day, own in enumerate(scores, start=1):
+            aims += _STEP * risk * (risk - (own < model_risks[-1]))
+            aims = aims.clip(0, _MOST_CREDIT * risk)
+            model_risks.append(_allowed(scores[:day], aims, risk))
+        return cls(risk, scores, np.array(model_risks))
+
+    @property
+    def broken(self) -> NDArray[np.bool_]:
+        """(days, groups)"""
+        return self.scores < self.model_risks[:-1, None]
+
+    def calibration(self, model: str) -> Calibration:
+        """`model` begins the basis."""
+        days, allowed = len(self.scores), float(self.model_risks[-1])
+        broken = int(self.broken.sum(axis=0).max())
+        doubt = self._doubt()
+        basis = (
+            f"{model}, and may break the promise {_percent(allowed)} of the time. Held out of the "
+            f"fit and treated likewise, {broken:,} of the last {days:,} days broke it. "
+        )
+        return Calibration(
+            risk=allowed, basis=basis + (doubt or self._outlook(broken)), supported=not doubt
+        )
+
+    def _doubt(self) -> str | None:
+        days, asked = len(self.scores), _percent(self.risk)
+        if not (rank := allowed_violations(self.risk, days + 1)):
+            enough = "no number is"
+            if self.risk:
+                enough = f"that takes at least {math.ceil(1 / self.risk - 1e-9) - 1:,}"
+            return f"These are too few days to support a risk of {asked} on real days: {enough}."
+        if (self.scores < self.model_risks[-1]).sum(axis=0).max() >= rank and (
+            self.model_risks[-1] <= LEAST_RISK
+        ):
+            return f"So the history does not support a risk of {asked} on real days."
+        recent = self.broken[-_RECENT_DAYS:]
+        broken = int(recent.sum(axis=0).max())
+        if special.bdtrc(broken - 1, len(recent), self.risk) * recent.shape[1] < _CHANCE:
+            return (
+                f"Recent days are unlike the rest: {broken} of the last {len(recent)} broke it, "
+                f"too many for a risk of {asked}."
+            )
+        return None
+
+    def _outlook(self, broken: int) -> str:
+        days = len(self.scores)
+        limit = special.betaincinv(broken + 1, days - broken, 0.95) if broken < days else 1
+        return (
+            f"On average over days, not on each, about {_percent(self.risk)} or fewer should break "
+            f"it, though this many days only show at most {limit:.0%} at 95% confidence, if they "
+            "are independent."
+        )
 
 
-def _score(drawn: Array, needed: Array) -> float:
-    """The model's risk at the highest common quantile that the day breaks."""
-    exceeded = (drawn < needed - TOLERANCE_MW).sum(axis=0).max()
-    if not exceeded:
-        return 1.0
-    requirement = np.partition(drawn, exceeded - 1, axis=0)[exceeded - 1]
-    return float((drawn > requirement + TOLERANCE_MW).any(axis=1).mean())
-
-
-def _verdict(days: int, broken: int, risk: float, rank: int) -> str:
-    asked = _percent(risk)
-    if not rank:
-        enough = f"that takes at least {math.ceil(1 / risk) - 1:,}" if risk else "no number is"
-        return f"These are too few days to support a risk of {asked} on real days: {enough}"
-    if broken >= rank:
-        return f"So the history does not support a risk of {asked} on real days"
-    limit = float(special.betaincinv(broken + 1, days - broken, 0.95))
-    return (
-        f"So days like them should break it at most {asked} of the time, though this many days "
-        f"only show at most {limit:.0%} at 95% confidence, if they are independent"
-    )
+def _allowed(scores: Array, aims: Array, risk: float) -> float:
+    """The least over the groups of their ⌊α(n + 1)⌋-th smallest scores, within its limits."""
+    ranks = (aims * (len(scores) + 1) + 1e-9).astype(np.intp).clip(1, len(scores))
+    backed = np.sort(scores, axis=0)[ranks - 1, np.arange(len(aims))].min()
+    return min(risk, max(float(backed), LEAST_RISK))
 
 
 def _percent(share: float) -> str:
