@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from ccts import limits
 from ccts.errors import DataWarning, InputError
 from ccts.io.tables import TableOptions, read_table
+from ccts.io.tables.times import on_standard_time
 
 CLEAN = "period,Süd\n1,1234.5\n2,0.25\n"
 SAVED = {
@@ -121,43 +122,47 @@ def test_some_rows_keep_the_whole_tables_decimal_mark(read):
         "20200325T140000Z",
         "43915.58333",
         "1585144800",
+        "1585144800000",
     ],
 )
 def test_date_spellings(read, cell):
-    assert read(f"time\tSüd\n{cell}\t1").times("time") == [np.datetime64("2020-03-25T14:00")]
+    assert times(read(f"time\tSüd\n{cell}\t1")) == [datetime.datetime(2020, 3, 25, 14)]
+
+
+def times(table, zone=None, name="time"):
+    return on_standard_time(table.moments(name), zone, [""] * len(table))
 
 
 @pytest.mark.parametrize(("clock", "hours"), [("12:00 AM", 0), ("12:00 PM", 12), ("24:00", 24)])
 def test_midnight_and_noon(read, clock, hours):
-    times = read(f"date,time\n2020-03-25,{clock}").times("date", "time")
-    assert times == [np.datetime64("2020-03-25T00") + hours]
+    expected = datetime.datetime(2020, 3, 25) + datetime.timedelta(hours=hours)
+    assert times(read(f"time\n2020-03-25 {clock}")) == [expected]
 
 
 def test_an_ambiguous_date_needs_the_option_or_another_cell(read):
     text = "time\n03/04/2020\n"
     with pytest.raises(InputError, match=r"line 2.*03/04/2020.*--date-order"):
-        read(text).times("time")
-    assert read(text, date_order="day-first").times("time")[0].item().month == 4
-    assert read(text + "03/14/2020").times("time")[0].item().month == 3
+        times(read(text))
+    assert times(read(text, date_order="day-first"))[0].month == 4
+    assert times(read(text + "03/14/2020"))[0].month == 3
     with pytest.raises(InputError, match=r"line 4.*not a month-first date"):
-        read(text + "03/14/2020\n14/03/2020").times("time")
+        times(read(text + "03/14/2020\n14/03/2020"))
 
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_the_repeated_hour_is_told_apart_by_its_order(read, step):
     rows = [f"2020-10-25 0{hour}:00" for hour in (1, 2, 2, 3)][::step]
-    times = read("\n".join(["time", *rows]), time_zone="Europe/Berlin").times("time")
-    assert [time.hour for time in times.tolist()][::step] == [0, 1, 2, 3]
+    found = times(read("\n".join(["time", *rows])), "Europe/Berlin")
+    assert [time.hour for time in found][::step] == [0, 1, 2, 3]
 
 
 def test_offsets_give_standard_time(read):
-    times = read("time\n2020-03-29T01:00+01:00\n2020-03-29T03:00+02:00").times("time")
-    assert [time.hour for time in times.tolist()] == [1, 2]
+    found = times(read("time\n2020-03-29T01:00+01:00\n2020-03-29T03:00+02:00"))
+    assert [time.hour for time in found] == [1, 2]
 
 
-def test_a_time_that_the_clock_skipped_is_named(read):
-    with pytest.raises(InputError, match="skip '2020-03-29 02:30'"):
-        read("time\n2020-03-29 02:30", time_zone="Europe/Berlin").times("time")
+def test_a_time_that_the_clock_skipped_is_none(read):
+    assert times(read("time\n2020-03-29 02:30"), "Europe/Berlin") == [None]
 
 
 def test_a_workbook_keeps_its_numbers_and_times_in_any_locale(read):
@@ -165,7 +170,7 @@ def test_a_workbook_keeps_its_numbers_and_times_in_any_locale(read):
     rows = [["Wind"], [], ["time", "Süd"], [drifted, 1.234], [drifted, "0,5"]]
     table = read(workbook(notes=[["About this file"]], wind=rows))
     assert table.numbers("Süd").tolist() == [1.234, 0.5]
-    assert table.times("time")[0] == np.datetime64("2020-03-04T05:00")
+    assert times(table)[0] == datetime.datetime(2020, 3, 4, 5)
 
 
 def test_sheets_that_fit_equally_need_the_option(read):
@@ -253,7 +258,7 @@ def test_damaged_files_give_a_table_or_a_clear_error(read, data):
             with contextlib.suppress(InputError):
                 assert np.isfinite(table.numbers(name)).all()
             with contextlib.suppress(InputError):
-                assert not np.isnat(table.times(name)).any()
+                assert len(times(table, table.options.time_zone, name)) == len(table)
 
 
 CAPPED = """

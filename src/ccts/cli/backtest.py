@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ccts.cli import options
-from ccts.cli.output import NO_ANSWER, deliver
+from ccts.cli.output import NO_ANSWER, deliver, tell
 from ccts.cli.table_options import add_table_options, table_options
 from ccts.errors import InputError
 
@@ -56,4 +56,12 @@ def _source(args: argparse.Namespace) -> "Case | Path":
     case = load_case(args.source)
     if args.history is None:
         return case
-    return attrs.evolve(case, uncertainty=load_history(args.history, case, table_options(args)))
+    try:
+        history = load_history(args.history, case, table_options(args), on_read=tell)
+    except InputError as error:
+        if any(flag in str(error) for flag in ("--column", "--where", "--actuals")):
+            raise InputError(
+                f"{error}\nThose are flags of `ccts import history`: run it first"
+            ) from None
+        raise
+    return attrs.evolve(case, uncertainty=history)

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ccts.cli.history_options import add_history_options, history_options
 from ccts.cli.options import check_outputs, given
 from ccts.cli.output import tell
 from ccts.cli.table_options import add_table_options, table_options
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         each = formats.add_parser(
             name, help=summary, description=f"Import {summary}.", allow_abbrev=False
         )
-        each.add_argument("source", metavar=source)
+        each.add_argument("source", metavar=source, nargs="+" if read is _history else None)
         each.add_argument("--output", metavar="CASE", required=True, help="the case file to write")
         each.set_defaults(read=read)
         add_own(each)
@@ -129,6 +130,7 @@ def _rts_gmlc(args: argparse.Namespace) -> "Case":
 
 def _add_history(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--case", required=True, help="the case whose uncertainty it replaces")
+    add_history_options(parser)
     add_table_options(parser)
 
 
@@ -138,9 +140,10 @@ def _history(args: argparse.Namespace) -> "Case":
     from ccts.importers.history import load_history
     from ccts.io.documents import load_case
 
-    check_outputs(args, [args.source, args.case])
-    case = load_case(args.case)
-    return attrs.evolve(case, uncertainty=load_history(args.source, case, table_options(args)))
+    check_outputs(args, [*args.source, *args.actuals, *given(args, "case", "installed").values()])
+    case, options = load_case(args.case), history_options(args)
+    history = load_history(args.source, case, table_options(args), on_read=tell, **options)
+    return attrs.evolve(case, uncertainty=history)
 
 
 def _add_ensemble(parser: argparse.ArgumentParser) -> None:

@@ -13,6 +13,8 @@ from ccts.io.tables.numbers import readings
 MOST_PROBLEMS = 10
 _UNITS = {"", "mw", "h", "hour", "hours", "#", "text", "date", "time", "unit", "units"}
 _UNITS |= {"mw/h", "$", "$/start", "%"}
+_OTHER_UNITS = {"kw", "gw", "kwh", "mwh", "gwh", "utc"}
+"""These change what a column means, so only a reader that converts them may pass them over."""
 _TOTALS = {"total", "totals", "sum", "grandtotal"}
 
 
@@ -23,10 +25,31 @@ def first_few(problems: Iterable[Problem]) -> list[Problem]:
     return found
 
 
-def without_remarks(header: Line, body: list[Line], source: str) -> list[Line]:
+def is_units(line: Line, *, other_units: bool = True) -> bool:
+    known = _UNITS | _OTHER_UNITS if other_units else _UNITS
+    return all(_unit(cell) in known for cell in line.cells)
+
+
+def with_units(header: Line, body: list[Line]) -> Line:
+    """The header, with whatever a row of units below it adds to the meaning of its names."""
+    units = body[0].cells if body and is_units(body[0]) else []
+    names = [
+        f"{name} ({unit.strip('[]()')})" if _unit(unit) in _OTHER_UNITS else name
+        for name, unit in itertools.zip_longest(header.cells, units, fillvalue="")
+    ]
+    return Line(header.number, names)
+
+
+def _unit(cell: str) -> str:
+    return key(cell.strip("[]()"))
+
+
+def without_remarks(
+    header: Line, body: list[Line], source: str, *, other_units: bool = False
+) -> list[Line]:
     """Leave out repeats of the header, a row of units below it, and closing notes and totals."""
     body = [line for line in body if line.cells != header.cells]
-    if body and all(key(cell.strip("[]()")) in _UNITS for cell in body[0].cells):
+    if body and is_units(body[0], other_units=other_units):
         del body[0]
     notes = []
     while len(body) > 1 and sum(map(bool, header.cells)) > 1 and _is_note(body[-1]):
@@ -45,7 +68,7 @@ def without_remarks(header: Line, body: list[Line], source: str) -> list[Line]:
 def _is_note(line: Line) -> bool:
     first = line.cells[0]
     if any(line.cells[1:]):
-        return key(first).rstrip(":") in _TOTALS
+        return key(first).rstrip(":") in _TOTALS or line.cells[1] == "END OF REPORT"
     return not first[0].isdigit() and not readings(first)
 
 

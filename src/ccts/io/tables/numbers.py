@@ -9,6 +9,7 @@ from ccts.errors import brief
 MARKS = {"point": ".", "comma": ","}
 MISSING = frozenset(
     {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "#div/0!", "#value!"}
+    | {"n/e", "n.a.", "n.e.", "k.a.", "nd", "--"}  # As system operators write it.
 )
 _PLAIN = str.maketrans("−\uff0d\uff0e\uff0c", "--.,")  # The minus sign, and full-width forms.
 

@@ -1,6 +1,7 @@
 """A table: columns found by name, and read as text, numbers or times."""
 
 import contextlib
+import datetime
 import functools
 import itertools
 import warnings
@@ -13,46 +14,16 @@ from numpy.typing import NDArray
 
 from ccts.domain.fields import About, Array
 from ccts.errors import DataWarning, InputError, Problem, brief, suggestion
-from ccts.io.files import PathLike, read_bytes
-from ccts.io.tables.body import MOST_PROBLEMS, columns_of, first_few, without_remarks
-from ccts.io.tables.delimited import delimited_lines
-from ccts.io.tables.headers import find_header, key
+from ccts.io.tables.body import MOST_PROBLEMS, first_few
+from ccts.io.tables.headers import key
 from ccts.io.tables.numbers import MARKS, MISSING, marks_shown, parse_number
 from ccts.io.tables.options import TableOptions
-from ccts.io.tables.times import on_standard_time, order_shown, parse_time
-from ccts.io.tables.workbook import UnsavedFormula, workbook_lines
+from ccts.io.tables.times import order_shown, parse_time
+from ccts.io.tables.workbook import UnsavedFormula
 
 T = TypeVar("T")
 
 _UNSAVED = "has no saved value: open the workbook in a spreadsheet program and save it"
-
-
-def read_table(
-    path: PathLike, options: TableOptions | None = None, *, expect: Iterable[str] = ()
-) -> "Table":
-    """Read a CSV, TSV or xlsx file.
-
-    `expect` lists names that the header may hold. None is required: they tell the header from a
-    title above it, and the right sheet, delimiter and code page from the others.
-    """
-    options = options or TableOptions()
-    expected = {key(name) for name in expect} - {""}
-    data = read_bytes(path)
-    try:
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("is an xls workbook, or has a password: save it as xlsx or CSV")
-        if data.startswith(b"PK\x03\x04"):
-            lines, delimiter = workbook_lines(data, options.sheet, expected), ""
-        else:
-            lines, delimiter = delimited_lines(data, options.encoding, expected, str(path))
-        if not lines:
-            raise InputError("is empty")
-        header, *body = lines[find_header(lines, expected) :]
-        body = without_remarks(header, body, str(path))
-        columns = columns_of(header, body, delimiter)
-    except InputError as error:
-        raise InputError(error.problems, str(path)) from None
-    return Table(str(path), columns, [line.number for line in body], delimiter, options)
 
 
 @attrs.frozen(eq=False)
@@ -112,7 +83,10 @@ class Table:
         cells = [
             cell.strip(symbol).strip() if symbol in cell else cell for cell in self.texts(name)
         ]
-        return attrs.evolve(self, columns=self.columns | {self.require(name)[0]: cells})
+        return self.with_cells(self.require(name)[0], cells)
+
+    def with_cells(self, header: str, cells: list[str]) -> "Table":
+        return attrs.evolve(self, columns=self.columns | {header: cells})
 
     def texts(self, name: str) -> list[str]:
         cells = self.columns[self.require(name)[0]]
@@ -150,30 +124,11 @@ class Table:
         )
         return values.astype(np.int64)
 
-    def times(
-        self, name: str, clock: str | None = None, *, per: str | None = None
-    ) -> NDArray[np.datetime64]:
-        """Timestamps, on standard time if their offsets or the time zone are known.
-
-        `clock` is a column that holds the time of day apart from the date. `per` is a column that
-        tells several series apart, each of which may repeat the others' times.
-        """
-        cells = self.texts(name)
-        if clock is not None:
-            days = (day.removesuffix(" 00:00:00") for day in cells)
-            cells = [f"{day} {time}" for day, time in zip(days, self.texts(clock), strict=True)]
-        order = self.options.date_order or order_shown(cells)
-        moments = self._parsed(name, cells, lambda cell: parse_time(cell, order))
-        zone = self.options.time_zone
-        if zone is None and len({moment.tzinfo is None for moment in moments}) > 1:
-            self.refuse([Problem(name, "only some times have an offset: give --time-zone")])
-        times = on_standard_time(moments, zone, self.texts(per) if per else [""] * len(self))
-        self.refuse(
-            Problem(self.place(row, name), f"clocks in {zone} skip {brief(cells[row])}")
-            for row, time in enumerate(times)
-            if time is None
-        )
-        return np.array(times, dtype="datetime64[s]")
+    def moments(self, name: str, cells: Sequence[str] | None = None) -> list[datetime.datetime]:
+        """A column's dates and times, or those of `cells` that stand for it."""
+        cells = self.texts(name) if cells is None else cells
+        order = self.options.date_order or order_shown(dict.fromkeys(cells))
+        return self._parsed(name, cells, functools.cache(lambda cell: parse_time(cell, order)))
 
     def place(self, row: int, name: str = "") -> str:
         """How messages point at a row, counted from 0, or at one of its cells."""

@@ -1,5 +1,6 @@
 """Dates and times in their common spellings."""
 
+import contextlib
 import datetime
 import functools
 import re
@@ -31,9 +32,40 @@ _CLOCK = re.compile(
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)?(\d\d)?(z?))?")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")  # Spreadsheets' day numbers, 1954 to 2119.
 _SERIAL_ORIGIN = datetime.datetime(1899, 12, 30)
-_UNIX = re.compile(r"1\d{9}")
+_UNIX = re.compile(r"1\d{9}(?:000)?")  # In seconds or milliseconds.
 _YEAR_LAST = re.compile(r"(\d\d?)[./ -]+(\d\d?)[./ -]+(?:\d{4}|\d\d)(?!\d)")
 _LONGEST = 60
+_SPAN = re.compile(
+    r"(.*?\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m|z|[+-]\d\d:\d\d(?=[ /]))?(?: \(?[a-z]{3,4}\)?)?)"
+    r" ?(?:[-–—/]|to|bis) ?(\d.*:\d\d.*)",
+    re.IGNORECASE,
+)
+_CLOCK_NAME = re.compile(
+    r" \(?(?:[A-Z]{1,3}T|UTC)(?:/[A-Z]{2,3}T)?\)?$|(?<=\d)(?: ?\*|[ABX](?=:|$))"
+)
+"""After a time: its zone, or the mark of the hour that a change of the clocks repeats."""
+
+
+def span_parts(cell: str) -> tuple[str, str]:
+    """The two ends of "00:00 - 01:00", or the cell and "". An offset may pass for an end."""
+    found = _SPAN.fullmatch(cell[: 2 * _LONGEST])
+    return (found[1], found[2]) if found else (cell, "")
+
+
+def without_clock_name(cell: str) -> str:
+    return cell if cell.endswith((" UTC", " GMT")) else _CLOCK_NAME.sub("", cell)
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell starts with a date, in either order of day and month."""
+    return any_reading(without_clock_name(span_parts(cell)[0])) is not None
+
+
+def any_reading(cell: str) -> datetime.datetime | None:
+    for order in ("day-first", "month-first"):
+        with contextlib.suppress(ValueError):
+            return parse_time(cell, order)
+    return None
 
 
 def order_shown(cells: Iterable[str]) -> str | None:
@@ -95,11 +127,11 @@ def _standard(
     universal = local.astimezone(datetime.UTC)
     if not moment.tzinfo and universal.astimezone(zone).replace(tzinfo=None) != moment:
         return None
-    return universal.replace(tzinfo=None) + _standard_offset(zone, moment.year)
+    return universal.replace(tzinfo=None) + standard_offset(zone, moment.year)
 
 
 @functools.lru_cache(maxsize=64)
-def _standard_offset(zone: zoneinfo.ZoneInfo, year: int) -> datetime.timedelta:
+def standard_offset(zone: zoneinfo.ZoneInfo, year: int) -> datetime.timedelta:
     seasons = (zone.utcoffset(datetime.datetime(year, month, 1)) for month in (1, 7))
     return min(offset or datetime.timedelta() for offset in seasons)
 
@@ -119,7 +151,7 @@ def _moment(text: str, order: str | None) -> datetime.datetime:
     if compact := _COMPACT.fullmatch(text):
         text = "{}-{}-{} {}:{}:{}".format(*compact.groups("00")) + (compact[7] or "")
     elif _UNIX.fullmatch(text):
-        return datetime.datetime.fromtimestamp(int(text), datetime.UTC)
+        return datetime.datetime.fromtimestamp(int(text[:10]), datetime.UTC)
     if not (clock := _CLOCK.search(text)):
         return _midnight(text, order)
     moment = _midnight(text[: clock.start()], order) + _time_of_day(clock)

@@ -6,14 +6,17 @@ import io
 import itertools
 import warnings
 import zipfile
-from collections.abc import Callable, Collection, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
 
 from ccts import limits
 from ccts.errors import InputError, brief, import_extra, suggestion
 from ccts.io.tables.delimited import TOO_MANY_CELLS
-from ccts.io.tables.headers import SEARCHED_ROWS, Line, find_header, key, known_names
+from ccts.io.tables.headers import SEARCHED_ROWS, Line, key
 from ccts.io.tables.numbers import StoredNumber
+
+Choose: TypeAlias = Callable[[dict[str, list[Line]]], list[str]]
+"""From the first rows of each sheet, the names of those to read."""
 
 
 class UnsavedFormula(str):
@@ -22,28 +25,37 @@ class UnsavedFormula(str):
     __slots__ = ()
 
 
-def workbook_lines(data: bytes, sheet: str | None, expected: Collection[str]) -> list[Line]:
-    """The rows of the sheet named, or else of the only one that fits."""
-    openpyxl = import_extra("openpyxl", "xlsx")
+def workbook_lines(data: bytes, choose: Choose) -> dict[str, list[Line]]:
+    """The rows of each sheet chosen."""
     try:
-        _check_size(data)
+        _check_archive(data)
+        openpyxl = import_extra("openpyxl", "xlsx")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of styles and extensions, which hold no values.
             load = functools.partial(openpyxl.load_workbook, read_only=True)
             book = load(io.BytesIO(data), data_only=True)
-            sheets = {each.title: each for each in book.worksheets}
-            name = _named(sheet, sheets) if sheet else _fitting(sheets, expected)
-            formulas = _Formulas(lambda: load(io.BytesIO(data))[name])
-            return list(_lines(sheets[name], formulas))
+            heads = {
+                sheet.title: list(itertools.islice(_lines(sheet), SEARCHED_ROWS))
+                for sheet in book.worksheets
+            }
+
+            def with_formulas(name: str) -> list[Line]:
+                return list(_lines(book[name], _Formulas(lambda: load(io.BytesIO(data))[name])))
+
+            return {name: with_formulas(name) for name in choose(heads)}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise.
         raise InputError(f"is not a readable xlsx workbook: {brief(error)}") from error
 
 
-def _check_size(data: bytes) -> None:
+def _check_archive(data: bytes) -> None:
     """Before openpyxl starts, which would take minutes to reach a limit."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InputError(
+                "is a zip archive, not an xlsx workbook: unpack it, or save it as xlsx"
+            )
         # zipfile never unpacks more of a member than the size that it declares.
         if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
             raise InputError(f"unpacks to more than the limit of {limits.FILE_BYTES >> 20} MiB")
@@ -56,24 +68,20 @@ def _check_size(data: bytes) -> None:
         raise InputError(f"holds more than the limit of {limits.FILE_VALUES:,} XML elements")
 
 
-def _named(sheet: str, sheets: dict[str, Any]) -> str:
-    for name in [sheet] if sheet in sheets else sheets:
-        if key(name) == key(sheet):
-            return name
-    raise InputError(f"has no sheet {brief(sheet)}{suggestion(sheet, sheets)}")
-
-
-def _fitting(sheets: dict[str, Any], expected: Collection[str]) -> str:
-    fits = {}
-    for name, sheet in sheets.items():
-        if head := list(itertools.islice(_lines(sheet), SEARCHED_ROWS)):
-            fits[name] = known_names(head[find_header(head, expected)], expected)
-    best = [name for name, fit in fits.items() if fit == max(fits.values())]
-    if not best:
+def sheets_meant(
+    heads: dict[str, list[Line]], sheet: str | None, fit: Callable[[list[Line]], Any]
+) -> list[str]:
+    """The sheet named, or else those whose first rows fit best."""
+    if sheet:
+        for name in [sheet] if sheet in heads else heads:
+            if key(name) == key(sheet):
+                return [name]
+        raise InputError(f"has no sheet {brief(sheet)}{suggestion(sheet, heads)}")
+    fits = {name: fit(head) for name, head in heads.items() if head}
+    if not fits:
         raise InputError("is empty")
-    if len(best) > 1:
-        raise InputError(f"has several sheets that could be meant, {brief(best)}: give --sheet")
-    return best[0]
+    best = max(fits.values())
+    return [name for name in fits if fits[name] == best]
 
 
 class _Formulas:
@@ -108,7 +116,7 @@ def _lines(sheet: Any, formulas: _Formulas | None = None) -> Iterator[Line]:
         count += len(row)
         if count > limits.FILE_VALUES or number > limits.TABLE_ROWS:
             raise InputError(TOO_MANY_CELLS)
-        cells = [_text(cell.value) for cell in row]
+        cells = [cell_text(cell.value) for cell in row]
         if formulas is not None and any(map(_lacks_value, row)):
             for index, formula in formulas.in_row(number):
                 if _lacks_value(row[index]):
@@ -122,7 +130,7 @@ def _lacks_value(cell: Any) -> bool:
     return cell.value is None and cell.data_type != "str" and hasattr(cell, "row")
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if value is None:
         return ""
     if type(value) in (int, float):

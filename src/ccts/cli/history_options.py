@@ -1,0 +1,64 @@
+"""The flags that say how to read the files of a wind history."""
+
+import argparse
+import contextlib
+from typing import Any
+
+from ccts.cli.options import given
+from ccts.errors import InputError, brief
+
+
+def add_history_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "wind files", "where their headers do not settle it"
+    ).add_argument
+    add(
+        "--actuals",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="TABLE",
+        help="the tables of actuals, if the others hold only forecasts",
+    )
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help="the column of forecast, actual, wind (both), installed, 'FARM actual' and so on; or "
+        "of start, end, issued, farm, date, hour, minute or period. NAME may be some of its words, "
+        "or its position",
+    )
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="keep these rows; several values of a column, or *, are added up",
+    )
+    add("--unit", metavar="UNIT", help="MW (the default), kW, GW; or MWh, kWh, GWh per interval")
+    add("--issued-by", metavar="HH:MM", help="take the last forecast by then on the day before")
+    add("--installed", metavar="TABLE|MW", help="the capacity that the history is of, by date")
+    add("--scale", metavar="capacity|FACTOR", help="bring the history to each farm's size")
+
+
+def history_options(args: argparse.Namespace) -> dict[str, Any]:
+    """As keywords of `load_history`."""
+    options = given(args, "actuals", "unit", "issued_by", "installed", "scale")
+    for name in given(args, "installed", "scale"):
+        with contextlib.suppress(ValueError):
+            options[name] = float(options[name])
+    return options | {
+        "columns": _pairs(args.column, "--column", "ROLE=NAME"),
+        "where": _pairs(args.where, "--where", "COLUMN=VALUE"),
+    }
+
+
+def _pairs(given: list[str], flag: str, form: str) -> dict[str, list[str]]:
+    pairs: dict[str, list[str]] = {}
+    for text in given:
+        name, sign, value = text.partition("=")
+        if not (sign and name.strip()):
+            raise InputError(f"{flag} takes {form}, not {brief(text)}")
+        pairs.setdefault(name.strip(), []).append(value)
+    return pairs
