@@ -49,7 +49,8 @@ ELIA = text(
     "Most recent forecast;Most recent P10;Day Ahead 11AM forecast;Day Ahead 11AM P10;"
     "Day-ahead 6PM forecast;Week-ahead forecast;Monitored capacity;Load factor",
     lambda r: "\n".join(
-        f"{r.start.isoformat()};PT15M;{place};{r.a * share};1;1;{r.f * share};1;2;3;{140 * share};0.3"
+        f"{r.start.isoformat()};PT15M;{place};{r.a * share};1;1;"
+        f"{r.f * share};1;2;3;{140 * share};0.3"
         for place, share in (
             ("Offshore;Federal;Elia", 0.5),
             ("Onshore;Flanders;Dso", 0.25),
@@ -72,7 +73,8 @@ LAYOUTS = {
             ),
             text(
                 '"Area","MTU","Biomass  - Actual Aggregated [MW]",'
-                '"Wind Offshore  - Actual Aggregated [MW]","Wind Onshore  - Actual Aggregated [MW]"',
+                '"Wind Offshore  - Actual Aggregated [MW]",'
+                '"Wind Onshore  - Actual Aggregated [MW]"',
                 lambda r: f'"BZN|EE","{mtu(r)} (CET/CEST)","5","n/e","{r.a}"',
                 15,
                 **BERLIN,
@@ -138,7 +140,8 @@ LAYOUTS = {
         [
             "WIND GENERATION & TOTAL LOAD\nBeginning 1/1/2024, at 5-min increments\n\n"
             + text(
-                "Date/Time,TOTAL WIND GENERATION  BASEPOINT (FORECAST) IN BPA CONTROL AREA (MW; SCADA 1),"
+                "Date/Time,"
+                "TOTAL WIND GENERATION  BASEPOINT (FORECAST) IN BPA CONTROL AREA (MW; SCADA 1),"
                 "TOTAL WIND GENERATION  IN BPA CONTROL AREA (MW; SCADA 2),"
                 "TOTAL BPA CONTROL AREA LOAD (MW; SCADA 3),TOTAL HYDRO GENERATION (MW; SCADA 4)",
                 lambda r: f"{r.start:%m/%d/%y %R},{r.f},{r.a},45000,5500",
@@ -170,7 +173,8 @@ LAYOUTS = {
                 '"Ajatempel (UTC)";"Kuupäev (Eesti aeg)";"Tuuleparkide toodang";'
                 '"Tuuleparkide toodangu prognoos"',
                 lambda r: (
-                    f'"{r.utc.timestamp():.0f}";"{r.start:%d.%m.%Y %R}";"{comma(r.a)}";"{comma(r.f)}"'
+                    f'"{r.utc.timestamp():.0f}";"{r.start:%d.%m.%Y %R}";'
+                    f'"{comma(r.a)}";"{comma(r.f)}"'
                 ),
                 zone="Europe/Tallinn",
             ).encode("latin-1")

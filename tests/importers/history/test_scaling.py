@@ -34,7 +34,8 @@ def test_capacity_beside_the_wind_holds_until_its_next_value(tmp_path):
         (130, [130] * 4),
         ("date,installed\n2024-01-15,140\n2023-06-01,120\n2025-01-01,200", [120, 120, 140, 140]),
         (
-            "Datum von;Datum bis;Wind [GW];Solar [GW]\n01.01.2024;15.01.2024;0,12;1\n15.01.2024;01.01.2025;0,14;1",
+            "Datum von;Datum bis;Wind [GW];Solar [GW]\n"
+            "01.01.2024;15.01.2024;0,12;1\n15.01.2024;01.01.2025;0,14;1",
             [120, 120, 140, 140],
         ),
         ("date,farm,capacity\n2024-01-01,W1,120", [120] * 4),
@@ -115,7 +116,8 @@ def test_one_series_may_be_scaled_to_several_farms(tmp_path):
 
 
 def test_each_farm_has_its_own_columns(tmp_path):
-    header = "time,North wind forecast,North metered,North installed,Zone 2 forecast,Zone 2 actual,Zone 2 installed"
+    header = "time,North wind forecast,North metered,North installed,"
+    header += "Zone 2 forecast,Zone 2 actual,Zone 2 installed"
     content = text(header, lambda r: f"{r.start:%F %R},{r.f / 2},{r.a / 2},60,1,40,70")
     history = load(tmp_path, content, case=wind_case(24), columns={"Süd": "Zone 2"})
     assert_right(history, times=0.5)

@@ -100,7 +100,12 @@ def test_spellings(tmp_path, header, stamp, minutes):
         ("Date,Hour", lambda r: f"{r.start:%F},{r.start.hour}", 60, "Europe/Berlin"),
         ("Date,Settlement Period", lambda r: f"{r.start:%F},{r.number}", 30, "Europe/London"),
         ("Date,Time", lambda r: f"{r.start:%F,%R}-{r.end:%R}", 15, "Europe/Berlin"),
-        ("Published,Time", lambda r: f"{r.start - 30 * HOUR:%F} 12:{r.number:02},{r.start:%F %R}", 60, "Europe/Berlin"),
+        (
+            "Published,Time",
+            lambda r: f"{r.start - 30 * HOUR:%F} 12:{r.number:02},{r.start:%F %R}",
+            60,
+            "Europe/Berlin",
+        ),
         ("GMTIntervalEnd", lambda r: f"{r.utc_end:%F %R}", 60, "America/Chicago"),
         ("Time (UTC+3)", lambda r: f"{r.utc + 3 * HOUR:%F %R}", 60, "Europe/Berlin"),
     ],
@@ -196,7 +201,7 @@ def test_files_on_different_clocks(tmp_path):
     forecasts = text("time,forecast", lambda r: f"{r.start.isoformat()},{r.f}", zone="Asia/Tokyo")
     actuals = text("time (UTC),actual", lambda r: f"{r.utc:%F %R},{r.a}", zone="Asia/Tokyo")
     assert_right(load(tmp_path, forecasts, actuals))
-    with pytest.raises(InputError, match="states its clock.*--time-zone"):
+    with pytest.raises(InputError, match=r"states its clock.*--time-zone"):
         load(tmp_path, PLAIN, actuals=actuals)
 
 

@@ -66,7 +66,10 @@ def steps_in_tables(
     found = defaultdict(list)
     for farm in farms:
         for header in columns.of(farm)[INSTALLED].values():
-            mw = table.numbers(header, gaps=True, at_least=0) * TO_MW[(unit_in(header, farm) or "M")[0]]
+            mw = (
+                table.numbers(header, gaps=True, at_least=0)
+                * TO_MW[(unit_in(header, farm) or "M")[0]]
+            )
             for own in rows.of(farm).values():
                 _check_distinct(table, header, own, dates, mw)
                 origin = f"{listing([header])} of {table.source}"

@@ -156,7 +156,9 @@ def _issue(
         rows = [row for row, cell in enumerate(issue.main.cells) if cell.casefold() not in MISSING]
         date, *within = (c._replace(cells=[c.cells[row] for row in rows]) for c in issue.columns)
         try:
-            wall = wall_clock(table.rows(rows), Spelling(date, tuple(within)), None) if rows else None
+            wall = (
+                wall_clock(table.rows(rows), Spelling(date, tuple(within)), None) if rows else None
+            )
         except InputError:
             if issue.main.named:
                 raise
