@@ -5,16 +5,26 @@ Each function draws on the axes given, or on a new figure, and returns the axes.
 
 from ccts.reports.plots.evidence import backtest, bounds, frontier
 from ccts.reports.plots.generation import commitment, dispatch, wind
+from ccts.reports.plots.history import (
+    backtest_days,
+    errors_by_level,
+    errors_over_time,
+    observed_risk,
+)
 from ccts.reports.plots.images import save
 from ccts.reports.plots.network import line_loading, policy_prices, prices
 
 __all__ = [
     "backtest",
+    "backtest_days",
     "bounds",
     "commitment",
     "dispatch",
+    "errors_by_level",
+    "errors_over_time",
     "frontier",
     "line_loading",
+    "observed_risk",
     "policy_prices",
     "prices",
     "save",

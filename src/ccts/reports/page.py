@@ -14,7 +14,7 @@ from ccts.plugins import name_of
 from ccts.reports.blocks import Outcome, check_outcome
 from ccts.reports.destinations import write_all
 from ccts.reports.headline import headline
-from ccts.reports.sections import notes, sections
+from ccts.reports.sections import notes, page_sections, sections
 from ccts.reports.text import printable, stated
 from ccts.results.backtest import Backtest
 from ccts.results.settings import Settings
@@ -54,7 +54,7 @@ def page_text(document: Outcome) -> str:
     page: str = environment.get_template("page.html").render(
         head=headline(document),
         notes=notes(document),
-        sections=list(sections(document)),
+        sections=[*sections(document), *page_sections(document)],
         figures=[_figure(chart, document) for chart in charts(document)],
         description="" if isinstance(document, Backtest) else document.case.description,
         settings=_settings(document.settings),

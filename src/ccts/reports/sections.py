@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from ccts.reports.backtest import backtest_standing, is_averaged, risk_interval
+from ccts.reports.backtest_days import days_sections
 from ccts.reports.blocks import Outcome, Section, Table
 from ccts.reports.frontier import sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
 from ccts.reports.schedule_sections import schedule_sections
 from ccts.reports.text import MISSING, counted, duration, money, number, percent, stated
+from ccts.reports.wind_model import wind_model_sections
 from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
 from ccts.results.sweep import Sweep, SweepPoint
@@ -33,6 +35,14 @@ def sections(document: Outcome) -> Iterator[Section]:
             yield from _validation(document)
         if document.schedule is not None:
             yield from schedule_sections(document)
+
+
+def page_sections(document: Outcome) -> Iterator[Section]:
+    """Those that need their charts, or are too long for a terminal."""
+    if isinstance(document, Backtest):
+        yield from days_sections(document)
+    elif not isinstance(document, Sweep):
+        yield from wind_model_sections(document)
 
 
 def notes(document: Outcome) -> list[str]:

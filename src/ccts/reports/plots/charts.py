@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from ccts.io.files import PathLike
 from ccts.reports.blocks import Outcome
 from ccts.reports.destinations import Pending
-from ccts.reports.plots import evidence, generation, network, style
+from ccts.reports.plots import evidence, generation, history, network, style
 from ccts.reports.plots.images import image
 from ccts.reports.series import NEGLIGIBLE, ScheduleSeries
+from ccts.reports.wind_model import WindHistory
 from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
 from ccts.results.sweep import Sweep
@@ -35,6 +36,7 @@ class Chart:
 def charts(document: Outcome) -> Iterator[Chart]:
     if isinstance(document, Backtest):
         yield Chart(evidence.backtest, "backtest", evidence.BACKTEST_HEIGHT_INCHES)
+        yield Chart(history.backtest_days, "over-time")
     elif isinstance(document, Sweep):
         yield Chart(evidence.frontier, "frontier", evidence.frontier_height(document))
     else:
@@ -42,6 +44,9 @@ def charts(document: Outcome) -> Iterator[Chart]:
             yield Chart(evidence.bounds, "bounds", evidence.bounds_height(document))
         if document.schedule is not None:
             yield from _of_schedule(ScheduleSeries(document))
+        if WindHistory.of(document):
+            for plot in (history.errors_by_level, history.errors_over_time, history.observed_risk):
+                yield Chart(plot, "wind-model")
 
 
 def _of_schedule(series: ScheduleSeries) -> Iterator[Chart]:

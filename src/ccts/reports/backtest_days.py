@@ -1,0 +1,48 @@
+"""A backtest, day by day."""
+
+import datetime
+
+from ccts.reports.blocks import Section, Table
+from ccts.reports.text import MISSING, counted, money, spans
+from ccts.results.backtest import Backtest, BacktestDay
+
+
+def days_sections(backtest: Backtest) -> list[Section]:
+    methods = [row.method for row in backtest.summary]
+    by_date: dict[datetime.date, dict[str, BacktestDay]] = {}
+    for day in backtest.days:
+        by_date.setdefault(day.date, {})[day.method] = day
+    header = ["Date", "History", *(f"{m}{part}" for m in methods for part in ("", " cost"))]
+    rows = [
+        [
+            str(date),
+            _support(own.get("certified")),
+            *(c for m in methods for c in _cells(own.get(m))),
+        ]
+        for date, own in sorted(by_date.items())
+    ]
+    table = Table(header, "<<" + "<>" * len(methods), rows)
+    doubted = [day for day in backtest.days if day.method == "certified" and day.supported is False]
+    sentences = []
+    if doubted:
+        sentences = [
+            f"On {counted(len(doubted), 'day')} the history did not support the certified "
+            f"schedule's promise. The last was {doubted[-1].date}: {doubted[-1].basis}"
+        ]
+    return [
+        Section("over-time", "Over time", sentences),
+        Section("days", "Each day", (), table),
+    ]
+
+
+def _support(day: BacktestDay | None) -> str:
+    if day is None or day.supported is None:
+        return MISSING
+    return "supports" if day.supported else "in doubt"
+
+
+def _cells(day: BacktestDay | None) -> tuple[str, str]:
+    if day is None or day.broken is None:
+        return "no schedule", MISSING
+    which = f" in {spans(day.broken_groups)}" if day.broken_groups and day.groups != 1 else ""
+    return f"broken{which}" if day.broken else "held", money(day.cost)
