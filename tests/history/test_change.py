@@ -142,6 +142,16 @@ def test_a_solve_is_held_to_the_risk_for_its_own_levels():
     assert result.risk.upper_limit < 0.9 * even.calibration.risk
 
 
+def test_a_schedule_that_the_policy_does_not_bind_is_solved_once():
+    said, policy = [], ccts.JointPolicy(utilization=0.62, risk=0.2)
+    case = attrs.evolve(peaky_case(), policy=policy, shortage_penalty_per_mwh=30)
+    control = Control("highs", say=said.append)
+    found = Certifier(case=case, settings=ccts.Settings(), control=control, error=0.05).run()
+    assert found.result.risk.certified
+    assert found.result.risk.supported
+    assert said.count("Drawing scenarios") == 1
+
+
 def test_a_schedule_that_time_did_not_allow_to_refit_is_not_supported():
     offers = []
     control = Control("highs", offer=offers.append)

@@ -35,6 +35,7 @@ from ccts.uncertainty.shortage import Shortage
 _EVENTS = 15_000
 _MORE_EFFORT = 10
 _WORTH_REFITTING = 1.15  # More risk allowed than a schedule was fitted to, as a factor.
+_SLACK = 0.25  # A schedule that takes less of the risk allowed is not bound by the policy.
 _MOST_DISCRETE_VALUES = 100_000_000  # Drawn, of a sample that takes no memory.
 _TAIL_VALUES = 8_000_000
 _GUIDE_DRAWS = 5_000
@@ -131,8 +132,13 @@ class Certifier:
     def _own(self, promise: Promise, outcome: Outcome) -> Promise | None:
         """The promise calibrated for this schedule's levels, if that is worth solving again for."""
         assert outcome.schedule is not None
-        own = promise.at_levels(promise.rows.totals(committed_wind(self.case, outcome.schedule)))
+        committed_mw = committed_wind(self.case, outcome.schedule)
+        own = promise.at_levels(promise.rows.totals(committed_mw))
         held, due = promise.calibration.risk, own.calibration.risk
+        taken = promise.rows.broken(committed_mw, self._guide_mw).mean(axis=0).max()
+        if taken < _SLACK * min(held, due):
+            self._promise = own
+            return None
         self._promise = own if due >= held else promise.overtaken_by(own)
         if held <= due <= _WORTH_REFITTING * held or not self.control.seconds():
             return None

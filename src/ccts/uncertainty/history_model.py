@@ -31,6 +31,9 @@ class Scores:
     cell: NDArray[np.intp]
     fraction: NDArray[np.floating]
 
+    def first(self, count: int) -> "Scores":
+        return Scores(self.cell[:count], self.fraction[:count])
+
     def wind(self, quantiles_mw: Array) -> Array:
         wind: Array = np.diff(quantiles_mw, append=0.0).take(self.cell)
         wind *= self.fraction
@@ -88,7 +91,8 @@ class ErrorModel:
         _, farms, periods = normals.shape
         over_time = normals.reshape(-1, periods) @ self.period_root.T.astype(normals.dtype)
         across = (self.farm_root / _SPACING).astype(normals.dtype)
-        position = across @ over_time.reshape(normals.shape)
+        over_time = over_time.reshape(normals.shape)
+        position = across @ over_time if farms > 1 else across * over_time  # The second is quicker.
         position += len(_KNOTS) // 2
         position.clip(0, len(_KNOTS) - 1, out=position)
         whole = np.floor(position)

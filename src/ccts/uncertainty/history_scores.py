@@ -20,6 +20,7 @@ _BLOCKS = 6  # Few and long, as weather lasts: a day's neighbours would give it 
 _FIRST_DAYS = 90  # Too few come before these to fit to.
 _REFIT_DAYS = 30
 _DRAWS = (1_000, 10_000)  # The second only for days so extreme that the first cannot place them.
+_FEW_DRAWS = 100  # Enough to see that most days were nowhere near breaking the policy.
 _RESOLVED = 0.03
 _MOST_VALUES = 4_000_000
 _SHAPE_DRAWS = 20_000
@@ -34,12 +35,12 @@ def shape_of(
         return None
     count = min(_SHAPE_DRAWS, _affordable(quantiles_mw[..., 0]))
     wind = model.random_scores(count, np.random.default_rng(0)).wind(quantiles_mw)
-    risks = (rows.required(wind) > levels_mw + TOLERANCE_MW).mean(axis=0)
-    shape = np.ones(len(risks))
+    failures = (rows.required(wind) > levels_mw + TOLERANCE_MW).sum(axis=0)
+    shape = np.ones(len(failures))
     for group in rows.joint_groups:
-        if risks[group].any():
-            shape[group] = (risks[group] / risks[group].mean()).clip(_LEAST_SHARE)
-    return shape if risks.any() else None
+        counts = failures[group] + 1  # Or a handful of failures would pass for a shape.
+        shape[group] = (counts / counts.mean()).clip(_LEAST_SHARE)
+    return shape if failures.any() else None
 
 
 def held_out_scores(
@@ -57,17 +58,26 @@ def held_out_scores(
     shape = np.ones(len(rows.names)) if shape is None else shape
     needed, capacity_mw = rows.required(past.actual_mw), case.capacity_mw
     most, up_to = _affordable(past.actual_mw[0]), max(up_to, _RESOLVED)
+    plainly_above = up_to + 2 * np.sqrt(up_to / _FEW_DRAWS)
+    # A fixed seed: the calibration belongs to the data, not to one solve.
+    rng = np.random.default_rng(0)
+    normals = rng.standard_normal((min(_DRAWS[1], most), *case.wind_shape), dtype=np.float32)
     scores = []
     for block, others in _blocks(len(needed), latest):
         model = ErrorModel.fit(past.forecast_mw[others], past.actual_mw[others], case.period_hours)
-        # A fixed seed: the calibration belongs to the data, not to one solve.
-        rng = np.random.default_rng(len(others))
-        samples = [model.random_scores(min(count, most), rng) for count in _DRAWS]
+        # Each block starts at other draws, so that their luck averages out.
+        many = model.scores(np.roll(normals, len(scores) * _FEW_DRAWS, axis=0))
+        few, some = many.first(_FEW_DRAWS), many.first(_DRAWS[0])
         for day in block:
             quantiles_mw = model.quantiles(past.forecast_mw[day], capacity_mw)
-            for sample in samples:
+            for sample in (few, some, many):
                 drawn = rows.required(sample.wind(quantiles_mw))
-                below = (drawn < needed[day] - TOLERANCE_MW).sum(axis=0)
+                below = np.count_nonzero(drawn < needed[day] - TOLERANCE_MW, axis=0)
+                if sample is few:
+                    found = [1 - below[group].max() / len(drawn) for group in rows.groups]
+                    if min(found) > plainly_above:
+                        break
+                    continue
                 found = [_score(drawn[:, g], below[g], shape[g], up_to) for g in rows.groups]
                 if min(found) >= _RESOLVED and below.max() < len(drawn):
                     break
@@ -105,7 +115,13 @@ def _score(drawn: Array, below: NDArray[np.intp], shape: Array, up_to: float) ->
     if (alone := float(1 - below[first] / count)) > up_to or len(shape) == 1:
         return alone
     above = np.minimum(scales[first] * shape, count - 1).astype(np.intp)
-    start = count - 1 - above.max()
-    highest = np.sort(np.partition(drawn.T, start)[:, start:])
-    levels = highest[np.arange(len(shape)), -1 - above]
-    return float((drawn > levels + TOLERANCE_MW).any(axis=1).mean())
+    drawn = _contenders(drawn, int(above.max()) + 1)
+    levels = np.sort(drawn, axis=0)[-1 - above, np.arange(len(shape))]
+    return np.count_nonzero((drawn > levels + TOLERANCE_MW).any(axis=1)) / count
+
+
+def _contenders(drawn: Array, places: int) -> Array:
+    """Fewer draws to sort, among which are each row's highest `places`."""
+    chunks = min(len(drawn), 2 * places)
+    maxima = drawn[: len(drawn) // chunks * chunks].reshape(chunks, -1, drawn.shape[1]).max(axis=1)
+    return drawn[(drawn >= np.sort(maxima, axis=0)[-places]).any(axis=1)]
