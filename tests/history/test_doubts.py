@@ -30,6 +30,10 @@ LAST = slice(-14, None)
 DOUBTFUL = {
     "per unit": (changed(FORECAST / 100, ACTUAL / 100), "another scale.*capacity is 100 MW"),
     "too large": (changed(FORECAST * 50, ACTUAL * 50), "another scale.*capacity is 100 MW"),
+    "cut to size on import": (
+        changed((FORECAST * 50).clip(0, 100), (ACTUAL * 50).clip(0, 100)),
+        "another scale.*at the farm's capacity 100% of the time",
+    ),
     "mixed units": (changed(FORECAST / 1000), "another scale: its forecasts average"),
     "no wind": (changed(0 * FORECAST, 0 * ACTUAL), "another scale"),
     "only calm days": (changed(FORECAST / 3, ACTUAL / 3), "outside the history's range"),
@@ -55,6 +59,40 @@ def test_the_basis_says_why_the_history_does_not_speak_for_the_case(name):
     calibration = history.calibration(wind_case(uncertainty=history))
     assert not calibration.supported
     assert re.search(words, calibration.basis.split(". ")[-1])
+
+
+def without_capacities(history, forecast_mw=50):
+    case = wind_case(uncertainty=history)
+    farms = [
+        attrs.evolve(farm, forecast_mw=forecast_mw, capacity_mw=None)
+        for farm in case.grid.wind_farms
+    ]
+    return history.calibration(attrs.evolve(case, grid=attrs.evolve(case.grid, wind_farms=farms)))
+
+
+@pytest.mark.parametrize(
+    ("history", "forecast_mw", "words"),
+    [
+        (changed(FORECAST * 50, ACTUAL * 50), 400, "but the whole load only 300 MW."),
+        (changed(actual_mw=on((50, 0, 0), 9999)), 50, "a bad reading: 9,999 MW on 2021-02-20."),
+        (
+            changed(FORECAST / 4 + 70, ACTUAL / 4 + 70),
+            (80, 80, 5, 80),
+            "past ones only to 71.5 MW.",
+        ),
+    ],
+)
+def test_doubts_that_need_no_capacity(history, forecast_mw, words):
+    calibration = without_capacities(history, forecast_mw)
+    assert not calibration.supported
+    assert calibration.basis.endswith(words)
+    assert without_capacities(HISTORY).supported
+
+
+def test_a_risk_that_is_only_quoted_is_doubted_too():
+    history, policy = DOUBTFUL["per unit"][0], ccts.JointPolicy(utilization=0.8, risk=1)
+    assert not history.calibration(wind_case(uncertainty=history, policy=policy)).supported
+    assert HISTORY.calibration(wind_case(uncertainty=HISTORY, policy=policy)).supported
 
 
 GAPS = [FIRST_DAY + datetime.timedelta(3 * day + 400 * (day > 100)) for day in range(120)]

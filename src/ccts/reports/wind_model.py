@@ -108,6 +108,6 @@ def wind_model_sections(result: Result) -> Iterator[Section]:
         table = Table(("Risk promised", "Broken, model alone", "Broken, calibrated"), ">>>", rows)
         footnotes.append(
             f"Shares of the last {counted(observed[0].days, 'day')}, each held out of the fit, in "
-            "the policy's worst group. They are averages: one day's risk may be well above or below."
+            "the policy's worst group. They are averages: one day's risk may be far from them."
         )
     yield Section("wind-model", "Wind model", sentences, table, footnotes)

@@ -87,7 +87,10 @@ class Record:
         if (self.scores < self.model_risks[-1]).sum(axis=0).max() >= rank and (
             self.model_risks[-1] <= LEAST_RISK
         ):
-            return f"So the history does not support a risk of {asked} on real days."
+            return (
+                "Too many would even at the least model risk, so the history does not support a "
+                f"risk of {asked} on real days."
+            )
         recent = self.broken[-_RECENT_DAYS:]
         broken = int(recent.sum(axis=0).max())
         if special.bdtrc(broken - 1, len(recent), self.risk) * recent.shape[1] < _CHANCE:

@@ -13,8 +13,11 @@ from ccts.errors import brief
 from ccts.uncertainty.history_drift import ratio, usual_error
 
 _PEAK_SHARES = (0.1, 1.5)  # Of the capacity.
+_MOST_AT_CAPACITY = 0.5  # Of the time. An import cuts a history that is too large to the capacity.
+_MOST_LOADS = 3.0  # For a farm without a capacity.
 _MOST_GAIN = 3.0
-_ABOVE_RANGE, _BELOW_RANGE = 0.2, 0.05  # Of the highest forecast.
+_MOST_READING = 5.0  # A highest forecast or actual, over the other's.
+_BEYOND_RANGE, _BELOW_PEAKS = 0.2, 0.05  # Of the highest forecast.
 _STUCK_HOURS, _STUCK_VALUES = 24, 6
 _STUCK_SHARE, _STUCK_RECENT_DAYS = 0.02, 7
 _WINDOWS, _EARLIER_DAYS, _LEAST_EARLIER_DAYS = (7, 14, 30, 60), 180, 20
@@ -51,11 +54,17 @@ class FarmHistory:
     actual_mw: Array
     stuck: NDArray[np.bool_]
 
-    def doubts(self, today_mw: Array, capacity_mw: float, *, in_order: bool) -> Iterator[str]:
-        """A sentence each, the gravest first. `in_order` says that the last days are the latest."""
+    def doubts(
+        self, today_mw: Array, capacity_mw: float, load_mw: float, *, in_order: bool
+    ) -> Iterator[str]:
+        """A sentence each, the gravest first.
+
+        `load_mw` is the system's peak. `in_order` says that the last days are the latest.
+        """
         yield from self._stuck()
-        yield from self._scale(capacity_mw)
-        yield from self._range(float(today_mw.max()))
+        yield from self._scale(capacity_mw, load_mw)
+        yield from self._reading(capacity_mw)
+        yield from self._range(today_mw)
         if in_order:
             yield from self._change()
 
@@ -67,7 +76,7 @@ class FarmHistory:
                 f"forecast on {self.stuck.sum():,} of the days, last on {last}."
             )
 
-    def _scale(self, capacity_mw: float) -> Iterator[str]:
+    def _scale(self, capacity_mw: float, load_mw: float) -> Iterator[str]:
         start = f"The history of {brief(self.name)} seems to be on another scale"
         # Not the highest value, which may be one bad reading.
         peak_mw = float(np.quantile(np.maximum(self.forecast_mw, self.actual_mw), 0.99))
@@ -77,18 +86,37 @@ class FarmHistory:
                 f"{start}: its wind reaches about {_mw(peak_mw)}, but the farm's capacity is "
                 f"{_mw(capacity_mw)}."
             )
+        elif (full := np.mean(self.actual_mw >= capacity_mw)) > _MOST_AT_CAPACITY:
+            yield f"{start}: its wind is at the farm's capacity {full:.0%} of the time."
+        elif math.isinf(capacity_mw) and 0 < _MOST_LOADS * load_mw < peak_mw:
+            yield (
+                f"{start}: its wind reaches about {_mw(peak_mw)}, but the whole load only "
+                f"{_mw(load_mw)}."
+            )
         expected, came = self.forecast_mw.mean(), self.actual_mw.mean()
         if max(expected, came) > _MOST_GAIN * min(expected, came):
             yield f"{start}: its forecasts average {_mw(expected)}, but its actuals {_mw(came)}."
 
-    def _range(self, today_mw: float) -> Iterator[str]:
-        peaks = self.forecast_mw.max(axis=1)
-        low, high = peaks.min(), peaks.max()
-        if not low - _BELOW_RANGE * high <= today_mw <= (1 + _ABOVE_RANGE) * high:
+    def _reading(self, capacity_mw: float) -> Iterator[str]:
+        wind = np.minimum([self.forecast_mw, self.actual_mw], capacity_mw)
+        if 0 < _MOST_READING * wind.max(axis=(1, 2)).min() < wind.max():
+            date = self.dates[wind.max(axis=(0, 2)).argmax()]
             yield (
-                f"The forecast for {brief(self.name)} is outside the history's range: it peaks at "
-                f"{_mw(today_mw)}, and those of past days at {_mw(low)} to {_mw(high)}."
+                f"The history of {brief(self.name)} seems to hold a bad reading: "
+                f"{_mw(wind.max())} on {date}."
             )
+
+    def _range(self, today_mw: Array) -> Iterator[str]:
+        start = f"The forecast for {brief(self.name)} is outside the history's range"
+        peaks = self.forecast_mw.max(axis=1)
+        least, low, high = self.forecast_mw.min(), peaks.min(), peaks.max()
+        if not low - _BELOW_PEAKS * high <= today_mw.max() <= (1 + _BEYOND_RANGE) * high:
+            yield (
+                f"{start}: it peaks at {_mw(today_mw.max())}, and those of past days at "
+                f"{_mw(low)} to {_mw(high)}."
+            )
+        elif today_mw.min() < least - _BEYOND_RANGE * high:
+            yield f"{start}: it falls to {_mw(today_mw.min())}, and past ones only to {_mw(least)}."
 
     def _change(self) -> Iterator[str]:
         used = ~self.stuck & (self.forecast_mw.any(axis=1) | self.actual_mw.any(axis=1))

@@ -45,8 +45,10 @@ class Fit:
     def calibration(self, case: Case, rows: PolicyRows, levels_mw: Array | None) -> Calibration:
         days, risk, shape = len(self.scorable), rows.policy.risk, None
         model = self._description()
-        if allowed_violations(risk, days + 1) > days:
-            return Calibration(risk=risk, basis=f"{model}.")
+        doubt = next(self.doubts(case), None)
+        if allowed_violations(risk, days + 1) > days:  # Nothing is promised, but a risk is quoted.
+            basis = f"{model}. {doubt or ''}".rstrip()
+            return Calibration(risk=risk, basis=basis, supported=not doubt)
         if days < 2:
             basis = f"{model}. That leaves none to fit to, so nothing is shown about real days."
             return Calibration(risk=risk, basis=basis, supported=False)
@@ -56,7 +58,7 @@ class Fit:
             split = "evenly" if shape is None else "as the schedule splits it"
             model += f", with the risk split between the rows {split}"
         record = Record.of(self.scores(case, rows, shape, risk), risk, steered=self.follow_change)
-        if doubt := next(self.doubts(case), None):
+        if doubt:
             basis = f"{model}. {doubt}"
             return Calibration(risk=float(record.model_risks[-1]), basis=basis, supported=False)
         return record.calibration(model)
@@ -70,12 +72,13 @@ class Fit:
         return shape_of(self.model, self.quantiles(case.forecast_mw), rows, levels_mw)
 
     def doubts(self, case: Case) -> Iterator[str]:
+        load_mw = float(case.table(bus.load_mw for bus in case.grid.buses).sum(axis=0).max())
         for index, farm in enumerate(case.grid.wind_farms):
             if capacity_mw := float(self.capacity_mw[index, 0]):
                 wind = self.forecast_mw[:, index], self.actual_mw[:, index]
                 own = FarmHistory(farm.name, self.dates, *wind, self._stuck[index])
                 today_mw = np.minimum(case.forecast_mw[index], capacity_mw)
-                yield from own.doubts(today_mw, capacity_mw, in_order=self.follow_change)
+                yield from own.doubts(today_mw, capacity_mw, load_mw, in_order=self.follow_change)
 
     @functools.cached_property
     def scorable(self) -> NDArray[np.intp]:
