@@ -101,7 +101,7 @@ class Allocator:
             self._fit_commitments()
         return self._ending
 
-    def hand_over(self, search: Search) -> Array:
+    def hand_over(self, search: Search[CommitmentModel]) -> Array:
         """Hold the search to the best levels, and give it their solution. Returns the levels."""
         levels_mw = self._rescaled(self._centre_mw) if self._best is None else self._best.levels_mw
         self._chance.require(levels_mw)

@@ -12,6 +12,7 @@ from ccts.allocation.atoms import Atoms
 from ccts.allocation.fitting import Allocator, Ending
 from ccts.allocation.tails import Tail
 from ccts.domain.fields import Array
+from ccts.model.builder import CommitmentModel
 from ccts.model.star import floors_of
 from ccts.solving.control import halfway_to
 from ccts.solving.outcome import Outcome
@@ -49,7 +50,7 @@ class FittingSample(abc.ABC):
     allowed: int
 
     @abc.abstractmethod
-    def solve(self, problem: CommitmentProblem, search: Search) -> Allocation:
+    def solve(self, problem: CommitmentProblem, search: Search[CommitmentModel]) -> Allocation:
         """`search` is the problem's, and has not run yet."""
 
     @abc.abstractmethod
@@ -59,7 +60,7 @@ class FittingSample(abc.ABC):
         """Of some schedule that a larger allowance admits; None if no jump is known before it."""
         return None
 
-    def elasticity(self, search: Search) -> float | None:
+    def elasticity(self, search: Search[CommitmentModel]) -> float | None:
         """Roughly, the share of the cost that dividing the risk by e adds.
 
         None if not even a tenth more risk would make the relaxation feasible.
@@ -87,7 +88,7 @@ class DiscreteSample(FittingSample):
 
     atoms: Atoms
 
-    def solve(self, problem: CommitmentProblem, search: Search) -> Allocation:
+    def solve(self, problem: CommitmentProblem, search: Search[CommitmentModel]) -> Allocation:
         self.atoms.impose(search.model, self.atoms.counts, self.allowed)
         return Allocation(problem.finish(search, search.run()), "exact")
 
@@ -116,7 +117,7 @@ class DiffuseSample(FittingSample):
     guide: Callable[[], Array]
     """Draws the requirements of a small sample of the same kind."""
 
-    def solve(self, problem: CommitmentProblem, search: Search) -> Allocation:
+    def solve(self, problem: CommitmentProblem, search: Search[CommitmentModel]) -> Allocation:
         allocator = Allocator(search.model, self.tails, problem.gap, problem.control)
         ending = allocator.run()
         if ending != "out of time" and allocator.may_be_trapped:

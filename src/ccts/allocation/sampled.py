@@ -36,11 +36,11 @@ def solve_sample(
         _bound_from_both_sides(search, required, allowed)
     if not search.closed and problem.control.seconds():
         require(search.model)
-        search.complete()
+        search.complete(chance.levels)
     return problem.finish(search, search.run(), wind_mw, require)
 
 
-def _bound_from_both_sides(search: Search, required: Array, allowed: int) -> None:
+def _bound_from_both_sides(search: Search[CommitmentModel], required: Array, allowed: int) -> None:
     """Try to close the gap between fitted levels and a minorant, with no binary per scenario."""
     model = search.model
     assert model.chance is not None

@@ -22,6 +22,7 @@ from ccts.methods import binomial
 from ccts.methods.evidence import OUT_OF_TIME, Promise, draws_for, result_of
 from ccts.methods.jump import jump_caveat
 from ccts.methods.saa import problem_of
+from ccts.model.builder import CommitmentModel
 from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
@@ -158,7 +159,9 @@ class Certifier:
         outcome = Outcome(status="no-solution", explanation=explanation)
         return result_of(self.case, self.settings, outcome, self._guide_mw)
 
-    def _raises_effort(self, promise: Promise, sample: FittingSample, search: Search) -> bool:
+    def _raises_effort(
+        self, promise: Promise, sample: FittingSample, search: Search[CommitmentModel]
+    ) -> bool:
         """Settles the effort, from the share of the cost that the samples' margin adds."""
         self.effort = 1
         if (elasticity := sample.elasticity(search)) is None:

@@ -29,8 +29,7 @@ def export_model(case: Case, path: PathLike, settings: Settings | None = None) -
     # Always through HiGHS: CBC renames and compresses the MPS files that it writes.
     program = Program(open_model("highs"), named=True)
     model = CommitmentModel(program, case, Shortage.of_sample(wind), settings.extra_rows)
-    model.balance.add_every_limit()
-    model.wind.add_every_tangent()
+    model.add_every_row()
     if (chance := model.chance) is not None:
         allowed = allowed_violations(chance.rows.policy.risk, len(wind))
         chance.formulate(settings.formulation, chance.rows.required(wind), allowed)

@@ -41,6 +41,14 @@ def add_commitment(program: Program, fleet: Fleet, on_cost: Array, start_cost: A
     return Commitment(on, start, stop)
 
 
+def add_unlinked_commitment(program: Program, fleet: Fleet) -> Commitment:
+    """A relaxation in which each period stands alone, and only running costs anything."""
+    on_cost = fleet.curves.minimum_cost * fleet.period_hours
+    on = program.add_columns("on", fleet.shape, upper=1, cost=on_cost)
+    start, stop = (program.add_columns(name, fleet.shape, upper=1) for name in ("start", "stop"))
+    return Commitment(on, start, stop)
+
+
 def _recent(events: Index, window: Array) -> list[Term]:
     """The sum of each unit's events over its last `window` periods."""
     return [Term(lag < window, lagged(events, lag)) for lag in range(int(window.max(initial=0)))]

@@ -14,18 +14,26 @@ from ccts.model.terms import Index, Term, lagged
 
 
 def add_covers(
-    program: Program, case: Case, fleet: Fleet, commitment: Commitment, committed: Index
+    program: Program,
+    case: Case,
+    fleet: Fleet,
+    commitment: Commitment,
+    others: list[tuple[float, Index]],
+    holds_reserve: bool,
 ) -> None:
-    """The units that are on can rise to meet the net load, and can fall to make room for it."""
+    """The units that are on can rise to meet the net load, and can fall to make room for it.
+
+    `others` are the columns of all else that supplies power, or with a sign of −1 takes it.
+    """
     grid, period = case.grid, np.arange(case.periods)
     if any(link.loss_mw or link.loss_fraction for link in grid.dc_links):
         return
     on, start, stop = commitment
     load = case.table(bus.load_mw for bus in grid.buses).sum(axis=0)
-    wind = Term(1, committed, period)
+    rest = [Term(sign, columns, period) for sign, columns in others]
 
     need = load - case.table(unit.max_mw for unit in grid.renewable_units).sum(axis=0)
-    if case.reserve is not None and case.reserve.type == "headroom":
+    if holds_reserve and case.reserve is not None and case.reserve.type == "headroom":
         need += case.table([case.reserve.requirement_mw])[0]
     most = [
         Term(fleet.min_mw + fleet.span_mw, on, period),
@@ -34,7 +42,7 @@ def add_covers(
             (fleet.shutdown_mw - fleet.span_mw) * (fleet.up_periods > 1), lagged(stop, -1), period
         ),
     ]
-    program.add_rows("cover", [*most, wind], ">", need)
+    program.add_rows("cover", [*most, *rest], ">", need)
 
     room = load - case.table(unit.min_mw for unit in grid.renewable_units).sum(axis=0)
-    program.add_rows("packing", [Term(fleet.min_mw, on, period), wind], "<", room)
+    program.add_rows("packing", [Term(fleet.min_mw, on, period), *rest], "<", room)

@@ -1,13 +1,16 @@
 """The thermal units' parameters as arrays, in periods and in MW above minimum output."""
 
+import functools
 import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.units import InitialState, ThermalUnit
+from ccts.model.curves import Curves
 
 ROUNDING_HOURS = 1e-9
 
@@ -15,8 +18,12 @@ ROUNDING_HOURS = 1e-9
 class Fleet:
     """Each array is (units, 1), to broadcast over periods."""
 
-    def __init__(self, case: Case) -> None:
-        self.units = case.grid.thermal_units
+    def __init__(self, case: Case, chosen: NDArray[np.bool_] | None = None) -> None:
+        every = case.grid.thermal_units
+        self.places = np.arange(len(every)) if chosen is None else np.flatnonzero(chosen)
+        """Of its units among the case's."""
+        self.units = tuple(every[place] for place in self.places)
+        self.is_quick = np.array([unit.quick_start for unit in self.units], dtype=bool)
         self.period_hours = hours = case.period_hours
         self.shape = len(self.units), case.periods
         self.first_period = np.arange(case.periods) == 0
@@ -43,6 +50,10 @@ class Fleet:
             np.where(self.initially_on, up, down) - self.initial_hours
         )
         self.must_run = self.column(lambda unit: unit.must_run) > 0
+
+    @functools.cached_property
+    def curves(self) -> Curves:
+        return Curves(self.units)
 
     def column(
         self, read: Callable[[ThermalUnit], float | None], absent: float = math.inf

@@ -103,6 +103,9 @@ class HighsProgram(Program):
             self._call("clearSolver")
             self._has_basis = False
 
+    def set_costs(self, costs: Array) -> None:
+        self._call("changeColsCostByRange", 0, len(costs) - 1, costs)
+
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
         lower, upper, cost = flat
         null = self._ffi.NULL

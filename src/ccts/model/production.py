@@ -9,32 +9,10 @@ from ccts.model.fleet import Fleet
 from ccts.model.program import Program
 from ccts.model.terms import Index, Term, by_owner, lagged
 
-_ROUNDING = 1e-9  # A concave kink worth less than this share of the curve is left unguarded.
 
-
-class Curves:
-    """The straight pieces of all cost curves, unit after unit."""
-
-    def __init__(self, fleet: Fleet) -> None:
-        corners = [unit.cost.breakpoints(unit.min_mw, unit.max_mw) for unit in fleet.units]
-        self.minimum_cost = np.array([cost[0] for _, cost in corners]).reshape(-1, 1)
-        self.owner = np.repeat(np.arange(len(corners)), [len(mw) - 1 for mw, _ in corners])
-        self.top_mw = _stacked([mw[1:] - mw[0] for mw, _ in corners])
-        self.width_mw = _stacked([np.diff(mw) for mw, _ in corners])
-        self.slope = _stacked([np.diff(cost) for _, cost in corners]) / self.width_mw
-        self.dearest = np.array([np.abs(cost).max() for _, cost in corners])
-
-    def concave_kinks(self) -> Index:
-        """The pieces after which the next one is cheaper."""
-        saving = (
-            -np.diff(self.slope[:, 0]) * np.minimum(self.width_mw[:-1], self.width_mw[1:])[:, 0]
-        )
-        same_unit = np.diff(self.owner) == 0
-        return np.flatnonzero(same_unit & (saving > _ROUNDING * self.dearest[self.owner[:-1]]))
-
-
-def add_production(program: Program, fleet: Fleet, curves: Curves, commitment: Commitment) -> Index:
+def add_production(program: Program, fleet: Fleet, commitment: Commitment) -> Index:
     """Output above minimum, as (units, periods)."""
+    curves = fleet.curves
     owner, periods = curves.owner, fleet.shape[1]
     above = program.add_columns("above_min", fleet.shape, upper=fleet.span_mw)
     cost = curves.slope * fleet.period_hours
@@ -50,7 +28,7 @@ def add_production(program: Program, fleet: Fleet, curves: Curves, commitment: C
         stop_loss=(curves.top_mw - fleet.shutdown_mw[owner]).clip(0, curves.width_mw),
         brief=fleet.up_periods[owner] == 1,
     )
-    _add_filling_order(program, fleet, curves, piece)
+    _add_filling_order(program, fleet, piece)
     return above
 
 
@@ -80,8 +58,9 @@ def add_switching_caps(
         program.add_rows(name + suffix, terms + limit, "<", 0, np.logical_and(where, needed))
 
 
-def _add_filling_order(program: Program, fleet: Fleet, curves: Curves, piece: Index) -> None:
+def _add_filling_order(program: Program, fleet: Fleet, piece: Index) -> None:
     """A binary at each concave kink: what lies past it is used only once the rest is full."""
+    curves = fleet.curves
     for kink in curves.concave_kinks():
         unit = curves.owner[kink]
         own = np.flatnonzero(curves.owner == unit)
@@ -93,7 +72,3 @@ def _add_filling_order(program: Program, fleet: Fleet, curves: Curves, piece: In
         program.add_rows(
             f"held_{kink + 1}", [*after, Term(filled - fleet.span_mw[unit], past)], "<", 0
         )
-
-
-def _stacked(parts: list[Array]) -> Array:
-    return np.concatenate([[], *parts]).reshape(-1, 1)

@@ -8,7 +8,7 @@ import math
 import time
 import weakref
 from collections.abc import Iterator
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import attrs
 import mip
@@ -18,6 +18,7 @@ from scipy import sparse
 
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
+from ccts.model.folding import fold
 from ccts.model.terms import ABSENT, Index, Term, assemble
 
 Sense: TypeAlias = Literal["<", ">", "="]
@@ -41,6 +42,12 @@ class Answer:
         return self.values.size > 0
 
 
+class _Block(NamedTuple):
+    prefix: str = ""
+    weight: ArrayLike = 1.0
+    whole: bool = True
+
+
 class Program:
     """Minimises. Columns and rows are known by their indices, in arrays of any shape."""
 
@@ -51,6 +58,12 @@ class Program:
         self._careful = careful
         self._named = named
         self.integer: NDArray[np.bool_] = np.zeros(0, dtype=bool)
+        self.costs: Array = np.zeros(0)
+        """As the columns were added with."""
+        self.substitutes = False
+        """Whether `folding` does anything."""
+        self._kinds: dict[str, list[slice]] = {}
+        self._block, self._is_folding = _Block(), False
         self.add_columns("nothing", (), upper=0)  # Python-MIP will not solve without a column.
 
     def add_columns(
@@ -64,10 +77,13 @@ class Program:
         integer: bool = False,
     ) -> Index:
         first, count = len(self.integer), math.prod(shape)
+        cost, integer = np.multiply(cost, self._block.weight), integer and self._block.whole
         flat = [np.broadcast_to(a, shape).astype(float).ravel() for a in (lower, upper, cost)]
         if count:
             self._load_columns(self._names(name, np.ones(shape, dtype=bool)), flat, integer)
         self.integer = np.append(self.integer, np.full(count, integer))
+        self.costs = np.append(self.costs, flat[2])
+        self._kinds.setdefault(name, []).append(slice(first, first + count))
         return np.arange(first, first + count).reshape(shape)
 
     def add_rows(
@@ -78,11 +94,37 @@ class Program:
         sides = np.broadcast_to(right, kept.shape)[kept].astype(float)
         if not (np.isfinite(sides).all() and np.isfinite(matrix.data).all()):
             raise SolverError(f"the {name} rows hold a number that is not finite")
+        if self._is_folding and len(sides):
+            matrix, sides, kept = self._fold(matrix, sense, sides, kept)
         rows = np.full(kept.shape, ABSENT)
         rows[kept] = self.row_count + np.arange(len(sides))
         if len(sides):
             self._load_rows(self._names(name, kept), matrix, sense, sides)
         return rows
+
+    @contextlib.contextmanager
+    def block(self, prefix: str, weight: ArrayLike, *, whole: bool = True) -> Iterator[None]:
+        """Meanwhile, names get a prefix and costs a weight. Unless `whole`, nothing is integer."""
+        before, self._block = self._block, _Block(prefix, weight, whole)
+        yield
+        self._block = before
+
+    @contextlib.contextmanager
+    def folding(self) -> Iterator[None]:
+        """Meanwhile, rows get their fixed columns substituted, if this program `substitutes`."""
+        self._is_folding = self.substitutes
+        yield
+        self._is_folding = False
+
+    def spent(self, values: Array, *names: str) -> float:
+        """What the columns of these names cost in a solution."""
+        parts = (part for name in names for part in self._kinds.get(name, ()))
+        return float(sum(self.costs[part] @ values[part] for part in parts))
+
+    def set_costs(self, costs: Array) -> None:
+        """Minimise these in place of `costs`, which stay as they were."""
+        for variable, cost in zip(self._model.vars, costs.tolist(), strict=True):
+            variable.obj = cost
 
     @property
     def row_count(self) -> int:
@@ -107,6 +149,7 @@ class Program:
         )
         integer = np.array([var.var_type != mip.CONTINUOUS for var in added], dtype=bool)
         self.integer = np.append(self.integer, integer)
+        self.costs = np.append(self.costs, np.zeros(len(integer)))
 
     def bounds(self, columns: Index) -> tuple[Array, Array]:
         variables = [self._model.vars[j] for j in columns.tolist()]
@@ -155,10 +198,26 @@ class Program:
         objective = self._objective()
         return Answer(_stop(status), self._values(), objective, min(objective, self._bound()))
 
+    def _fold(
+        self, matrix: sparse.csr_array, sense: Sense, sides: Array, kept: NDArray[np.bool_]
+    ) -> tuple[sparse.csr_array, Array, NDArray[np.bool_]]:
+        used = np.unique(matrix.indices).astype(np.intp)
+        lower, upper = np.zeros((2, len(self.integer)))
+        lower[used], upper[used] = self.bounds(used)
+        folded = fold(matrix, sense, sides, lower, upper)
+        moved = np.flatnonzero((folded.lower != lower) | (folded.upper != upper))
+        self.set_bounds(moved, folded.lower[moved], folded.upper[moved])
+        still = np.zeros(kept.shape, dtype=bool)
+        still[kept] = folded.kept
+        return folded.matrix, folded.sides, still
+
     def _names(self, name: str, kept: NDArray[np.bool_]) -> list[str] | None:
         if not self._named:
             return None
-        return ["_".join([name, *map(str, place)]) for place in np.argwhere(kept) + 1]
+        return [
+            "_".join([self._block.prefix + name, *map(str, place)])
+            for place in np.argwhere(kept) + 1
+        ]
 
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
         kind = mip.INTEGER if integer else mip.CONTINUOUS

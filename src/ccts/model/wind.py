@@ -8,22 +8,42 @@ from ccts.domain.fields import Array
 from ccts.model.program import Program
 from ccts.model.star import Staircase
 from ccts.model.terms import Term
-from ccts.uncertainty.shortage import Shortage, penalties
+from ccts.uncertainty.shortage import Shortage
 
 _FIRST_TANGENTS = 8
 _NEARBY = np.array([0.004, 0.012, 0.03, 0.07, 0.15])  # As shares of the wind's range.
 
 
+def planned_wind_mw(case: Case) -> Array:
+    """The most that a plan may count on."""
+    return np.minimum(case.forecast_mw, case.capacity_mw)
+
+
+def most_demand_mw(case: Case) -> float:
+    """More wind than any balanced dispatch can take in a period."""
+    grid, table = case.grid, case.table
+    load = table(bus.load_mw for bus in grid.buses).clip(0).sum(axis=0).max()
+    consumers = table(
+        [u.min_mw for u in grid.thermal_units] + [u.min_mw for u in grid.renewable_units]
+    )
+    losses = sum(abs(link.loss_mw) + abs(link.max_mw) for link in grid.dc_links)
+    return float(load - consumers.clip(max=0).sum(axis=0).min() + losses)
+
+
 class Wind:
     """Tangents never overstate a convex cost, so every bound of the model is a true one."""
 
-    def __init__(self, program: Program, case: Case, shortage: Shortage) -> None:
+    def __init__(
+        self, program: Program, most_mw: Array, penalty: Array, shortage: Shortage
+    ) -> None:
+        """`penalty` is in $ per MW short, as (1, periods)."""
         self._program = program
         self.shortage = shortage
-        self.penalty = penalties(case)
-        self.committed = program.add_columns("committed", case.wind_shape, upper=case.capacity_mw)
-        self._short = program.add_columns("shortage", case.wind_shape, cost=self.penalty)
-        self._slopes = np.zeros((1, *case.wind_shape))
+        self.penalty = penalty
+        shape = shortage.sorted_mw.shape[1:]
+        self.committed = program.add_columns("committed", shape, upper=most_mw)
+        self._short = program.add_columns("shortage", shape, cost=self.penalty)
+        self._slopes = np.zeros((1, *shape))
         self._add_tangents(self.shortage.quantiles(_FIRST_TANGENTS))
 
     def add_every_tangent(self) -> None:

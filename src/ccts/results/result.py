@@ -31,7 +31,7 @@ def _library_versions() -> dict[str, str]:
 
 @attrs.frozen(kw_only=True)
 class Risk:
-    """How often a promise is broken on fresh independent draws; for a policy, in its worst group."""
+    """How often a promise is broken on fresh independent draws: a policy, in its worst group."""
 
     estimate: float = attrs.field(
         metadata=about(
@@ -84,7 +84,7 @@ def _promised_to(result: "Result") -> str | None:
     policy = getattr(result.case, "policy", None)  # A damaged file may have no case.
     if policy is None:
         return None
-    return policy.describe_promise("use" if redispatch_of(result.case) else "commit")
+    return str(policy.describe_promise("use" if redispatch_of(result.case) else "commit"))
 
 
 @attrs.frozen(kw_only=True)

@@ -107,7 +107,7 @@ def _sentence(model: CommitmentModel, values: Array, family: Family, *place: int
         return (
             f"{period}, line {line.name} would have to carry {_mw(mw)} over its limit of {limit}."
         )
-    network = model.balance.network
+    network = model.dispatch.balance.network
     bus = case.grid.buses[int(np.argmax(network.island == index))].name
     where = f"{period}, on the island of bus {bus}" if network.island_count > 1 else period
     held = "; ".join(_held_units(model, values, index, place[-1], up=family == "unserved"))
@@ -119,8 +119,8 @@ def _held_units(
     model: CommitmentModel, values: Array, island: int, period: int, *, up: bool
 ) -> Iterator[str]:
     """The units that would help most if their time, ramp or start limits let them."""
-    network, fleet = model.balance.network, model.fleet
-    output = model.output_mw(values)[:, period]
+    network, fleet = model.dispatch.balance.network, model.fleet
+    output = model.dispatch.output_mw(values)[:, period]
     room = (fleet.min_mw + fleet.span_mw)[:, 0] - output if up else output
     room = room * [network.island[network.bus_index[u.bus]] == island for u in fleet.units]
     for g in np.argsort(-room, kind="stable")[:3]:

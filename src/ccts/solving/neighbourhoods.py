@@ -4,23 +4,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccts.domain.fields import Array
-from ccts.model.builder import CommitmentModel
+from ccts.model.base import UnitModel
 from ccts.model.terms import Index
 
 
-def fractional(model: CommitmentModel, values: Array) -> NDArray[np.bool_]:
+def fractional(model: UnitModel, values: Array) -> NDArray[np.bool_]:
     """Which columns should be whole numbers and are not."""
     return np.asarray(model.program.integer & (np.abs(values - values.round()) > 1e-6))
 
 
-def settled(model: CommitmentModel, values: Array) -> Index:
+def settled(model: UnitModel, values: Array) -> Index:
     """The `on` columns of the units that are on throughout, or off throughout."""
     on = model.commitment.on
     steady = np.abs(values[on] - values[on][:, :1].round()).max(axis=1) < 1e-6
     return on.compress(steady, axis=0).ravel()
 
 
-def neighbourhoods(model: CommitmentModel, values: Array) -> list[Index]:
+def neighbourhoods(model: UnitModel, values: Array) -> list[Index]:
     """Sets of columns to fix at their relaxed values, each smaller than the last."""
     undecided, on = fractional(model, values), model.commitment.on
     fixings = [np.flatnonzero(model.program.integer & ~undecided)]

@@ -27,7 +27,9 @@ class Outcome:
     explanation: tuple[str, ...] = ()
 
 
-def checked_outcome(search: Search, status: Status, scenarios_mw: Array | None) -> Outcome:
+def checked_outcome(
+    search: Search[CommitmentModel], status: Status, scenarios_mw: Array | None
+) -> Outcome:
     """Raises `SolverError` rather than pass on a schedule, a cost or a bound that is wrong."""
     bound = search.bound if math.isfinite(search.bound) and status != "infeasible" else None
     if search.best is None:
@@ -56,12 +58,12 @@ def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:
     values, duals, case = dispatch.values, dispatch.duals, model.case
     on = values[model.commitment.on] > 0.5
     committed = values[model.wind.committed].clip(0, case.capacity_mw)
-    bus_price, line_price = model.balance.prices(duals)
+    bus_price, line_price = model.dispatch.balance.prices(duals)
     policy_price = np.zeros(case.wind_shape) if model.chance is None else model.chance.prices(duals)
     series = {
         "thermal_units": (
             parts.UnitSchedule,
-            {"on": on, "output_mw": on * model.output_mw(values)},
+            {"on": on, "output_mw": on * model.dispatch.output_mw(values)},
         ),
         "wind_farms": (
             parts.FarmSchedule,
@@ -71,12 +73,15 @@ def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:
                 "policy_price_per_mwh": policy_price / case.period_hours,
             },
         ),
-        "renewable_units": (parts.RenewableSchedule, {"output_mw": values[model.renewable]}),
+        "renewable_units": (
+            parts.RenewableSchedule,
+            {"output_mw": values[model.dispatch.renewable]},
+        ),
         "lines": (
             parts.LineSchedule,
-            {"flow_mw": model.balance.flows(values), "shadow_price_per_mwh": line_price},
+            {"flow_mw": model.dispatch.balance.flows(values), "shadow_price_per_mwh": line_price},
         ),
-        "dc_links": (parts.LinkSchedule, {"flow_mw": values[model.link]}),
+        "dc_links": (parts.LinkSchedule, {"flow_mw": values[model.dispatch.link]}),
         "buses": (parts.BusSchedule, {"price_per_mwh": bus_price}),
     }
     kinds = {}

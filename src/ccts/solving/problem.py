@@ -38,10 +38,10 @@ class CommitmentProblem:
         self.control.say("Building the model")
         return CommitmentModel(self.control.open(), self.case, self.shortage, self.extra_rows)
 
-    def search(self, scenarios_mw: Array | None = None) -> Search:
+    def search(self, scenarios_mw: Array | None = None) -> Search[CommitmentModel]:
         """On a new model. The checker judges its schedules on the scenarios, if there are any."""
 
-        def improved(search: Search) -> None:
+        def improved(search: Search[CommitmentModel]) -> None:
             if self.improved is not None:
                 self.improved(checked_outcome(search, "feasible", scenarios_mw))
 
@@ -49,7 +49,7 @@ class CommitmentProblem:
 
     def finish(
         self,
-        search: Search,
+        search: Search[CommitmentModel],
         status: Status,
         scenarios_mw: Array | None = None,
         require: Callable[[CommitmentModel], object] = lambda _: None,

@@ -6,6 +6,7 @@ is a relaxation, so its bounds hold; an incumbent is only ever a dispatch that b
 
 import math
 from collections.abc import Callable
+from typing import Generic, TypeVar
 
 import attrs
 import numpy as np
@@ -13,25 +14,27 @@ import numpy as np
 from ccts.domain.fields import Array
 from ccts.domain.schedule import Status
 from ccts.errors import SolverError
-from ccts.model.builder import CommitmentModel
+from ccts.model.base import UnitModel
 from ccts.model.program import Answer, Stop
+from ccts.model.terms import Index
 from ccts.solving.control import Control
 from ccts.solving.neighbourhoods import fractional, neighbourhoods
 
 _ROUNDING = 1e-6  # Solvers' own tolerances.
 _NODES = 200  # For rounding. A limit on work, not time, so that one seed gives one result.
-_NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
+
+M = TypeVar("M", bound=UnitModel)
 
 
-class Search:
+class Search(Generic[M]):
     """Holds the best dispatch found, and the best bound proven, for one model."""
 
     def __init__(
         self,
-        model: CommitmentModel,
+        model: M,
         gap: float,
         control: Control,
-        improved: Callable[["Search"], None] | None = None,
+        improved: Callable[["Search[M]"], None] | None = None,
     ) -> None:
         self.model, self.gap, self.control = model, gap, control
         self._program, self._improved = model.program, improved
@@ -83,9 +86,8 @@ class Search:
             if not answer.found:
                 return answer
             tolerance = max(precision, 1e-10) * abs(answer.objective) + 1e-8
-            added = self.model.balance.tighten(answer.values)
-            if not added + self.model.wind.tighten(answer.values, tolerance):
-                missing = float(self.model.wind.understated(answer.values).sum())
+            if not self.model.tighten(answer.values, tolerance):
+                missing = self.model.understated(answer.values)
                 return attrs.evolve(answer, objective=answer.objective + missing)
 
     def round(self, relaxed: Answer, widths: slice = slice(None)) -> None:
@@ -95,8 +97,7 @@ class Search:
         if not fractional(self.model, relaxed.values).any():
             self.consider(relaxed.values)
             return
-        self.model.wind.surround(relaxed.values)
-        self.model.balance.surround(relaxed.values, _NEAR_LIMIT)
+        self.model.surround(relaxed.values, tangents=True)
         for columns in neighbourhoods(self.model, relaxed.values)[widths]:
             with self._program.fixed(columns, relaxed.values[columns].round()):
                 answer = self._branch(self.gap / 4, _NODES)
@@ -120,18 +121,17 @@ class Search:
             # Time running out must not cost a commitment that has already been found.
             dispatch = self.relax(min(self.gap / 100, 1e-7), math.inf)
         if not dispatch.found:
-            self.model.balance.tighten(values)
+            self.model.tighten(values, math.inf)
         elif self.best is None or dispatch.objective < self.best.objective:
             self.best = dispatch
             if self._improved is not None and not self.closed:
                 self._improved(self)
 
-    def complete(self) -> None:
-        """Extend the best dispatch to columns added since, so that a solver can start there."""
-        if (best := self.best) is None or self.model.chance is None:
+    def complete(self, levels: Index) -> None:
+        """Extend the best dispatch to columns added since, with the same `levels`, as a start."""
+        if (best := self.best) is None:
             return
         known = np.flatnonzero(self._program.integer[: len(best.values)])
-        levels = self.model.chance.levels
         values = np.append(best.values[known].round(), best.values[levels])
         with self._program.fixed(np.append(known, levels), values):
             answer = self._branch(self.gap, _NODES)
@@ -143,12 +143,13 @@ class Search:
     @property
     def _solver_gap(self) -> float:
         """Tangents understate the cost a little, so the solver must do a little better."""
-        return self.gap * (0.95 if self.model.wind.committed.size else 0.999)
+        has_tangents = any(each.committed.size for each in self.model.shortages)
+        return self.gap * (0.95 if has_tangents else 0.999)
 
     def _branch(self, gap: float, nodes: int | None = None) -> Answer:
         start = self._start
         if self.best is not None:
-            self.model.balance.surround(self.best.values, _NEAR_LIMIT)
+            self.model.surround(self.best.values, tangents=False)
             if len(self.best.values) == len(self._program.integer):
                 start = self.best.values
         target = self.bound * (1 + math.copysign(self._solver_gap, self.bound))

@@ -1,0 +1,44 @@
+"""What a search needs of any model."""
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.model.commitment import Commitment
+from ccts.model.dispatch import DispatchBlock
+from ccts.model.fleet import Fleet
+from ccts.model.program import Program
+from ccts.model.wind import Wind
+
+
+class UnitModel:
+    """A commitment and its dispatches, short of the rows and tangents that no one needs yet."""
+
+    fleet: Fleet
+    commitment: Commitment
+
+    def __init__(self, program: Program, case: Case) -> None:
+        self.program, self.case = program, case
+        self.blocks: list[DispatchBlock] = []
+        self.shortages: list[Wind] = []
+        """Convex costs, which the model knows by their tangents."""
+
+    def tighten(self, values: Array, tolerance: float) -> int:
+        """Add the rows that a solution breaks, and tangents to `tolerance` $. Returns how many."""
+        rows = sum(block.tighten(values) for block in self.blocks)
+        return rows + sum(shortage.tighten(values, tolerance) for shortage in self.shortages)
+
+    def understated(self, values: Array) -> float:
+        """By how many $ the tangents understate a solution's cost."""
+        return sum(float(shortage.understated(values).sum()) for shortage in self.shortages)
+
+    def surround(self, values: Array, *, tangents: bool) -> None:
+        """Add what a solution's neighbours are likely to need."""
+        for shortage in self.shortages if tangents else ():
+            shortage.surround(values)
+        for block in self.blocks:
+            block.surround(values)
+
+    def add_every_row(self) -> None:
+        for block in self.blocks:
+            block.add_every_row()
+        for shortage in self.shortages:
+            shortage.add_every_tangent()

@@ -1,0 +1,175 @@
+"""The dispatch of a commitment: one block of rows for the plan, each scenario and the simulator."""
+
+from collections.abc import Sequence
+
+import mip
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.dispatch import Dispatch
+from ccts.domain.fields import Array
+from ccts.model.balance import Balance, Injection
+from ccts.model.commitment import Commitment
+from ccts.model.covers import add_covers
+from ccts.model.fleet import Fleet
+from ccts.model.production import add_production
+from ccts.model.program import Program
+from ccts.model.ramping import add_ramping
+from ccts.model.reserve import add_reserve
+from ccts.model.slack import Slacks
+from ccts.model.terms import ABSENT, Index
+from ccts.model.view import ExtraRows, ModelView
+
+_NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
+
+
+class DispatchBlock:
+    """Outputs, ramps, renewables, links and the network, around the columns of some wind.
+
+    With an `imbalance_price` in $/MWh, load may be lost and power dumped at any bus. Unless it is
+    `linked`, no row ties one period's dispatch to the next.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        case: Case,
+        fleet: Fleet,
+        commitment: Commitment,
+        wind: Index,
+        *,
+        slacks: Slacks | None = None,
+        holds_reserve: bool = False,
+        imbalance_price: float | None = None,
+        linked: bool = True,
+    ) -> None:
+        self._program, self.case, self.fleet = program, case, fleet
+        self.commitment, self.wind = commitment, wind
+        self._slacks = slacks or Slacks(program, {})
+        self._holds_reserve = holds_reserve
+        injections = [
+            *self._add_thermal_units(linked),
+            *self._add_renewables(),
+            *self._add_dc_links(),
+            Injection([farm.bus for farm in case.grid.wind_farms], wind),
+            *self._add_imbalance(imbalance_price),
+        ]
+        self.balance = Balance(program, case, injections, self._slacks)
+
+    @property
+    def carried(self) -> list[Index]:
+        """The columns through which one period limits the next."""
+        return [self.above]
+
+    def add_covers(self) -> None:
+        """Rows that only help a solver to branch."""
+        given = [(1.0, self.wind), (1.0, self.lost), (-1.0, self.dumped)]
+        add_covers(
+            self._program, self.case, self.fleet, self.commitment, given, self._holds_reserve
+        )
+
+    def add_extra_rows(self, extra_rows: ExtraRows | None) -> None:
+        if extra_rows is not None:
+            with self._program.lent() as model:
+                extra_rows(self._view(model))
+
+    def tighten(self, values: Array) -> int:
+        """Add the rows that were left out and that a solution breaks. Returns how many."""
+        return self.balance.tighten(values)
+
+    def surround(self, values: Array) -> None:
+        """Add those that its neighbours are likely to break."""
+        self.balance.surround(values, _NEAR_LIMIT)
+
+    def add_every_row(self) -> None:
+        self.balance.add_every_limit()
+
+    def output_mw(self, values: Array) -> Array:
+        return self.fleet.min_mw * values[self.commitment.on] + values[self.above]
+
+    def read(self, values: Array) -> Dispatch:
+        """Units that the fleet leaves out are off."""
+        shape = len(self.case.grid.thermal_units), self.case.periods
+        on, output_mw = np.zeros(shape, dtype=bool), np.zeros(shape)
+        on[self.fleet.places] = values[self.commitment.on] > 0.5
+        output_mw[self.fleet.places] = self.output_mw(values)
+        lost_mw, dumped_mw = (
+            np.where(columns == ABSENT, 0, values[columns].clip(0))
+            for columns in (self.lost, self.dumped)
+        )
+        return Dispatch(
+            on=on,
+            output_mw=on * output_mw,
+            wind_used_mw=values[self.wind].clip(0),
+            renewable_mw=values[self.renewable],
+            link_mw=values[self.link],
+            flow_mw=self.balance.flows(values),
+            lost_load_mw=lost_mw,
+            dumped_mw=dumped_mw,
+        )
+
+    def _add_thermal_units(self, linked: bool) -> list[Injection]:
+        program, fleet, commitment = self._program, self.fleet, self.commitment
+        with program.folding():
+            self.above = add_production(program, fleet, commitment)
+            spare = None
+            if self._holds_reserve:
+                spare = add_reserve(program, self.case, fleet, commitment.on, self._slacks)
+            if linked:
+                add_ramping(program, fleet, commitment, self.above, spare)
+        buses = [unit.bus for unit in fleet.units]
+        return [Injection(buses, commitment.on, fleet.min_mw), Injection(buses, self.above)]
+
+    def _add_renewables(self) -> list[Injection]:
+        units = self.case.grid.renewable_units
+        least = self.case.table(unit.min_mw for unit in units)
+        most = self.case.table(unit.max_mw for unit in units)
+        self.renewable = self._program.add_columns("renewable", most.shape, lower=least, upper=most)
+        return [Injection([unit.bus for unit in units], self.renewable)]
+
+    def _add_dc_links(self) -> list[Injection]:
+        links = self.case.grid.dc_links
+        least = self.case.table(link.min_mw for link in links)
+        most = self.case.table(link.max_mw for link in links)
+        self.link = self._program.add_columns("link", most.shape, lower=least, upper=most)
+        delivered = np.array([1 - link.loss_fraction for link in links])
+        return [
+            Injection([link.from_bus for link in links], self.link, -1.0),
+            Injection([link.to_bus for link in links], self.link, delivered),
+        ]
+
+    def _add_imbalance(self, price: float | None) -> list[Injection]:
+        buses = self.case.grid.buses
+        shape = len(buses), self.case.periods
+        if price is None:
+            self.lost = self.dumped = np.full(shape, ABSENT)
+            return []
+        load_mw, cost = self.case.table(b.load_mw for b in buses), price * self.case.period_hours
+        self.lost = self._program.add_columns("lost", shape, upper=load_mw.clip(0), cost=cost)
+        self.dumped = self._program.add_columns("dumped", shape, cost=cost)
+        names = [bus.name for bus in buses]
+        return [Injection(names, self.lost), Injection(names, self.dumped, -1.0)]
+
+    def _view(self, model: mip.Model) -> ModelView:
+        def named(elements: Sequence[str], columns: Index) -> dict[str, list[mip.Var]]:
+            rows = ([model.vars[j] for j in row] for row in columns.tolist())
+            return dict(zip(elements, rows, strict=True))
+
+        units = [unit.name for unit in self.fleet.units]
+        on, start, stop = (named(units, columns) for columns in self.commitment)
+        above = named(units, self.above)
+        output = {
+            unit.name: [
+                unit.min_mw * o + p for o, p in zip(on[unit.name], above[unit.name], strict=True)
+            ]
+            for unit in self.fleet.units
+        }
+        return ModelView(
+            case=self.case,
+            model=model,
+            on=on,
+            start=start,
+            stop=stop,
+            output_mw=output,
+            committed_mw=named([farm.name for farm in self.case.grid.wind_farms], self.wind),
+        )

@@ -1,0 +1,95 @@
+"""The model with redispatch: a commitment, its plan, and a dispatch for each outcome added."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccts.domain.case import Case
+from ccts.domain.recourse import operating_terms
+from ccts.model.base import UnitModel
+from ccts.model.commitment import Commitment, add_unlinked_commitment
+from ccts.model.dispatch import DispatchBlock
+from ccts.model.first_stage import commit, joined
+from ccts.model.fleet import Fleet
+from ccts.model.program import Program
+from ccts.model.terms import Index
+from ccts.model.view import ExtraRows
+from ccts.model.wind import planned_wind_mw
+
+
+class RedispatchModel(UnitModel):
+    """Its objective is the cost of the first stage, plus each outcome's cost times its weight.
+
+    The first stage commits the units that are not quick-start. In `commitment`, the others have
+    their state in the plan, which binds nothing and costs nothing.
+    """
+
+    def __init__(
+        self, program: Program, case: Case, extra_rows: ExtraRows | None, *, exact_plan: bool = True
+    ) -> None:
+        super().__init__(program, case)
+        self._extra_rows = extra_rows
+        self.fleet = Fleet(case)
+        self.quick_fleet = Fleet(case, self.fleet.is_quick)
+        self.first_stage = commit(program, Fleet(case, ~self.fleet.is_quick))
+        with program.block("plan_", 0.0, whole=exact_plan):
+            self.commitment = self._with_quick_starts(commit(program, self.quick_fleet))
+            self.plan = self._add_block(
+                self.commitment, self._add_wind(planned_wind_mw(case)), holds_reserve=True
+            )
+
+    def add_outcome(
+        self,
+        most_wind_mw: ArrayLike,
+        weight: ArrayLike,
+        *,
+        balanced: bool = False,
+        whole: bool = True,
+        linked: bool = True,
+    ) -> DispatchBlock:
+        """A dispatch with at most this wind. If `balanced`, it has no imbalance.
+
+        Unless it is `whole`, its own integers are relaxed. Unless it is `linked`, its periods are
+        apart: quick starts are then free, and `weight` may differ by period.
+        """
+        penalty = operating_terms(self.case).imbalance_penalty_per_mwh
+        with self.program.block(f"s{len(self.blocks)}_", weight, whole=whole):
+            quick = (commit if linked else add_unlinked_commitment)(self.program, self.quick_fleet)
+            return self._add_block(
+                self._with_quick_starts(quick),
+                self._add_wind(most_wind_mw),
+                imbalance_price=None if balanced else penalty,
+                linked=linked,
+            )
+
+    def _with_quick_starts(self, quick: Commitment) -> Commitment:
+        return joined(self.fleet.is_quick, self.first_stage, quick)
+
+    def _add_wind(self, most_mw: ArrayLike) -> Index:
+        upper = np.minimum(most_mw, self.case.capacity_mw)
+        return self.program.add_columns("wind", self.case.wind_shape, upper=upper)
+
+    def _add_block(
+        self,
+        commitment: Commitment,
+        wind: Index,
+        *,
+        holds_reserve: bool = False,
+        imbalance_price: float | None = None,
+        linked: bool = True,
+    ) -> DispatchBlock:
+        block = DispatchBlock(
+            self.program,
+            self.case,
+            self.fleet,
+            commitment,
+            wind,
+            holds_reserve=holds_reserve,
+            imbalance_price=imbalance_price,
+            linked=linked,
+        )
+        if imbalance_price is None:
+            block.add_covers()
+        if linked:
+            block.add_extra_rows(self._extra_rows)
+        self.blocks.append(block)
+        return block
