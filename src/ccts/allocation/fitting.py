@@ -8,7 +8,7 @@ minimum outputs. It is a local search: the levels are feasible on the sample, no
 import contextlib
 import math
 from collections.abc import Iterator
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 from ccts.allocation.budget import Jumps, RiskBudget
 from ccts.allocation.tails import Tail
 from ccts.domain.fields import Array
-from ccts.model.builder import CommitmentModel
+from ccts.model.base import UnitModel
 from ccts.model.program import Answer
 from ccts.solving.control import Control, halfway_to
 from ccts.solving.neighbourhoods import settled
@@ -40,16 +40,16 @@ class Fit:
 class Allocator:
     """Chooses a level for each row, together with a commitment that can meet them."""
 
-    def __init__(
-        self, model: CommitmentModel, tails: list[Tail], gap: float, control: Control
-    ) -> None:
+    def __init__(self, model: UnitModel, tails: list[Tail], gap: float, control: Control) -> None:
         assert model.chance is not None
         self._model, self._chance, self._program = model, model.chance, model.program
         self._gap, self._control = gap, control
         self._tails = [tail for tail in tails if tail.has_choice]
         self._jumps = [Jumps(self._program, tail.jumps_mw) for tail in self._tails]
         self._passed = np.concatenate([np.zeros(0, int), *(each.passed for each in self._jumps)])
-        self.floors_mw = np.concatenate([tail.floor_mw for tail in tails])
+        self.floors_mw: Array = np.full(len(self._chance.levels), -np.inf)
+        for tail in tails:
+            self.floors_mw[tail.group] = tail.floor_mw
         self._centre_mw = self._rescaled(np.full(len(self.floors_mw), np.inf))
         """Where the search stands. At first, all rows of a group take the same risk."""
         self._best: Fit | None = None
@@ -101,10 +101,10 @@ class Allocator:
             self._fit_commitments()
         return self._ending
 
-    def hand_over(self, search: Search[CommitmentModel]) -> Array:
+    def hand_over(self, search: Search[Any]) -> Array:
         """Hold the search to the best levels, and give it their solution. Returns the levels."""
         levels_mw = self._rescaled(self._centre_mw) if self._best is None else self._best.levels_mw
-        self._chance.require(levels_mw)
+        levels_mw = self._chance.require(levels_mw)
         if self._best is not None:
             search.consider(self._best.dispatch.values)
         return levels_mw
@@ -225,7 +225,8 @@ class Allocator:
 
     def _move(self, answer: Answer, budgets: list[RiskBudget], share: float) -> None:
         if answer.found:
-            self._centre_mw = self._centre_mw + share * (self._totals(answer) - self._centre_mw)
+            centre_mw = np.where(self._centre_mw > -np.inf, self._centre_mw, 0)  # Rows of no tail.
+            self._centre_mw = centre_mw + share * (self._totals(answer) - centre_mw)
             self._excess = sum(budget.excess(answer.values) for budget in budgets)
 
     @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """A schedule: what each element does in each period, and what that costs."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 import attrs
@@ -97,3 +98,8 @@ class Costs:
     @property
     def total(self) -> float:
         return self.production + self.startup + self.shutdown + self.shortage + self.imbalance
+
+
+def costs_of(by_kind: Iterable[float]) -> Costs:
+    """From values in the order of its fields."""
+    return Costs(**dict(zip(attrs.fields_dict(Costs), map(float, by_kind), strict=True)))

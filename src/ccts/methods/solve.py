@@ -9,6 +9,7 @@ import attrs
 
 from ccts import plugins
 from ccts.domain.case import Case
+from ccts.domain.recourse import redispatch_of
 from ccts.execution.contained import Contained, deadline_of
 from ccts.execution.progress import OnProgress
 from ccts.methods.advice import nearest_promises
@@ -16,6 +17,8 @@ from ccts.methods.caveats import with_caveats
 from ccts.methods.certified import Certifier
 from ccts.methods.evidence import OUT_OF_TIME
 from ccts.methods.infeasibility import proven_infeasible
+from ccts.methods.redispatch.certified import RedispatchCertifier
+from ccts.methods.redispatch.sampled import solve_scenarios
 from ccts.methods.saa import solve_saa
 from ccts.results.result import Result
 from ccts.results.settings import Settings
@@ -38,7 +41,7 @@ def solve(
     """
     began = time.perf_counter()
     settings = settings or Settings()
-    unused = unused_formulation(settings)
+    unused = unused_formulation(case, settings)
     deadline = deadline_of(settings.time_limit)
     contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
     result = contained.run(functools.partial(solve_here, case, settings))
@@ -60,11 +63,20 @@ def as_given(result: R, case: Case, settings: Settings) -> R:
 def solve_here(case: Case, settings: Settings, control: Control) -> Result:
     """One attempt in this process, for a task that is retried by whatever runs it."""
     began = time.perf_counter()
-    if settings.method == "saa":
+    if redispatch_of(case) is not None:
+        result = solve_redispatch(case, settings, 1 - settings.confidence, control)
+    elif settings.method == "saa":
         result = solve_saa(case, settings, control)
     else:
         result = certify(case, settings, 1 - settings.confidence, None, control)
     return attrs.evolve(with_caveats(result), seconds=time.perf_counter() - began)
+
+
+def solve_redispatch(case: Case, settings: Settings, error: float, control: Control) -> Result:
+    """`error` is the chance that any certificate is false."""
+    if settings.method == "saa" or not case.grid.wind_farms:
+        return solve_scenarios(case, settings, error, control)
+    return RedispatchCertifier(case=case, settings=settings, control=control, error=error).run()
 
 
 def certify(
@@ -88,13 +100,14 @@ def certify(
     return attrs.evolve(result, explanation=(*result.explanation, *nearest_promises(certifier)))
 
 
-def unused_formulation(settings: Settings) -> tuple[str, ...]:
+def unused_formulation(case: Case, settings: Settings) -> tuple[str, ...]:
     """A note, which is also given as a warning, if a formulation was chosen to no effect."""
-    if settings.method == "saa" or settings.formulation == Settings().formulation:
+    is_used = settings.method == "saa" and redispatch_of(case) is None
+    if is_used or settings.formulation == Settings().formulation:
         return ()
     note = (
         f"The formulation {plugins.name_of(settings.formulation)} was not used: only --method saa "
-        "writes a sample out as rows."
+        "writes a sample out as such rows, and only under the recourse shortage."
     )
     warnings.warn(note, stacklevel=3)
     return (note,)

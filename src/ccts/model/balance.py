@@ -64,6 +64,20 @@ class Balance:
     def flows(self, values: Array) -> Array:
         return self.network.flows(self._fixed_mw + self._feeds @ values[self._columns])
 
+    def admits(self, values: Array, buses: Index, moved_mw: Array, periods: Index) -> np.ndarray:
+        """Whether the lines hold if a solution's injections at `buses` change.
+
+        `moved_mw` is (changes, buses), with a period for each change. Each must sum to 0.
+        """
+        factors, flows = self.network.bus_factors(buses), self.flows(values)
+        reach_mw = np.abs(factors) @ np.abs(moved_mw).max(axis=0, initial=0)
+        near = np.abs(flows).max(axis=1) + reach_mw > self._limit_mw[:, 0]
+        holds = np.ones(len(periods), dtype=bool)
+        for line in np.flatnonzero(near):
+            flow_mw = flows[line, periods] + moved_mw @ factors[line]
+            holds &= np.abs(flow_mw) <= self._limit_mw[line, 0] + _OVERLOAD_MW
+        return holds
+
     def tighten(self, values: Array) -> int:
         """Add the limits that a solution breaks. Returns how many."""
         excess = _DIRECTIONS * self.flows(values) - self._limit_mw

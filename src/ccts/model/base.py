@@ -1,11 +1,15 @@
 """What a search needs of any model."""
 
+import functools
+
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.model.chance import Chance
 from ccts.model.commitment import Commitment
 from ccts.model.dispatch import DispatchBlock
 from ccts.model.fleet import Fleet
 from ccts.model.program import Program
+from ccts.model.startup import coldest_start_cost
 from ccts.model.wind import Wind
 
 
@@ -14,12 +18,26 @@ class UnitModel:
 
     fleet: Fleet
     commitment: Commitment
+    chance: Chance | None = None
 
     def __init__(self, program: Program, case: Case) -> None:
         self.program, self.case = program, case
         self.blocks: list[DispatchBlock] = []
         self.shortages: list[Wind] = []
         """Convex costs, which the model knows by their tangents."""
+
+    @functools.cached_property
+    def cost_scale(self) -> float:
+        """About the most that a schedule can cost, in $."""
+        running = self.fleet.curves.dearest.sum() * self.case.periods * self.case.period_hours
+        starts = self.fleet.column(coldest_start_cost).sum()
+        short = sum((each.penalty * each.shortage.sorted_mw[-1]).sum() for each in self.shortages)
+        return float(1 + running + starts + short)
+
+    def totals_mw(self, values: Array) -> Array:
+        """What a solution gives each row of the chance constraint."""
+        assert self.chance is not None
+        return self.chance.rows.totals(values[self.chance.columns])
 
     def tighten(self, values: Array, tolerance: float) -> int:
         """Add the rows that a solution breaks, and tangents to `tolerance` $. Returns how many."""

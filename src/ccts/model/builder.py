@@ -1,10 +1,8 @@
 """The paper's model: its table of contents."""
 
-import functools
 from collections.abc import Mapping
 
 from ccts.domain.case import Case
-from ccts.domain.fields import Array
 from ccts.domain.recourse import redispatch_of
 from ccts.model.base import UnitModel
 from ccts.model.chance import Chance
@@ -13,7 +11,6 @@ from ccts.model.first_stage import commit
 from ccts.model.fleet import Fleet
 from ccts.model.program import Program
 from ccts.model.slack import Family, Slacks
-from ccts.model.startup import coldest_start_cost
 from ccts.model.view import ExtraRows
 from ccts.model.wind import Wind, most_demand_mw, planned_wind_mw
 from ccts.policies.rows import PolicyRows
@@ -64,18 +61,4 @@ class CommitmentModel(UnitModel):
         if (rows := PolicyRows.of(self.case)) is None:
             return None
         most_mw = self.case.capacity_mw.clip(max=most_demand_mw(self.case))
-        return Chance(self.program, rows, self.wind, most_mw, self.slacks)
-
-    @functools.cached_property
-    def cost_scale(self) -> float:
-        """About the most that a schedule can cost, in $."""
-        running = self.fleet.curves.dearest.sum() * self.case.periods * self.case.period_hours
-        starts = self.fleet.column(coldest_start_cost).sum()
-        return float(
-            1 + running + starts + (self.wind.penalty * self.wind.shortage.sorted_mw[-1]).sum()
-        )
-
-    def totals_mw(self, values: Array) -> Array:
-        """What a solution gives each row of the policy."""
-        assert self.chance is not None
-        return self.chance.rows.totals(values[self.wind.committed])
+        return Chance(self.program, rows, self.wind.committed, most_mw, self.slacks, self.wind)

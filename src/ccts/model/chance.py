@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import mip
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccts.domain.fields import Array
 from ccts.model.formulations import FormulationStrategy
 from ccts.model.program import Program
 from ccts.model.slack import Slacks
-from ccts.model.terms import Term
+from ccts.model.terms import Index, Term
 from ccts.model.totals import Totals, add_star
 from ccts.model.wind import Wind
 from ccts.policies.rows import PolicyRows
@@ -20,14 +21,21 @@ class Chance:
     """Whatever enforces the policy acts on `levels` alone, and so serves every policy."""
 
     def __init__(
-        self, program: Program, rows: PolicyRows, wind: Wind, most_mw: Array, slacks: Slacks
+        self,
+        program: Program,
+        rows: PolicyRows,
+        columns: Index,
+        most_mw: Array,
+        slacks: Slacks,
+        wind: Wind | None = None,
     ) -> None:
+        """The rows weigh `columns`. `wind` is their shortage, if they are committed wind."""
         self._program = program
-        self.rows, self._wind = rows, wind
+        self.rows, self.columns, self._wind = rows, columns, wind
         count = len(rows.names)
         self._least = (rows.weights.clip(max=0) * most_mw).sum(axis=(1, 2))
         self.levels = program.add_columns("level", (count,), lower=self._least)
-        totals = Term(rows.weights, wind.committed, np.arange(count).reshape(-1, 1, 1))
+        totals = Term(rows.weights, columns, np.arange(count).reshape(-1, 1, 1))
         terms = [totals, Term(-1, self.levels), Term(1, slacks.of("policy", (count,)))]
         self._links = program.add_rows("policy", terms, ">", 0)
 
@@ -39,24 +47,30 @@ class Chance:
 
     def formulate(self, strategy: FormulationStrategy, required: Array, allowed: int) -> None:
         """Let at most `allowed` of a sample's scenarios break each group."""
-        if allowed < len(required):
-            self._formulate(strategy.formulate, required, allowed)
+        self._formulate(strategy.formulate, required, allowed, len(required))
 
-    def formulate_atoms(self, required: Array, counts: Array, allowed: int) -> None:
-        """Likewise, where each scenario stands for `counts` equal ones."""
-        if allowed < counts.sum():
-            star = functools.partial(add_star, step_type=mip.CONTINUOUS, counts=counts)
-            self._formulate(star, required, allowed)
+    def formulate_atoms(self, required: Array, counts: Array, allowed: ArrayLike) -> None:
+        """Likewise, where each stands for `counts` equal ones. `allowed` may differ by group."""
+        star = functools.partial(add_star, step_type=mip.CONTINUOUS, counts=counts)
+        self._formulate(star, required, allowed, counts.sum())
 
-    def _formulate(self, add: Callable[..., None], required: Array, allowed: int) -> None:
+    def _formulate(
+        self, add: Callable[..., None], required: Array, allowed: ArrayLike, size: float
+    ) -> None:
         groups = self.rows.groups
+        allowances = np.broadcast_to(allowed, len(groups)).tolist()
+        if min(allowances) >= size:
+            return
         with self._program.lent() as model:
             totals = [Totals(model.vars[j] for j in self.levels[g].tolist()) for g in groups]
-            for group, own in zip(groups, totals, strict=True):
-                add(model, own, required[:, group], allowed)
+            for group, own, allowance in zip(groups, totals, allowances, strict=True):
+                if allowance < size:
+                    add(model, own, required[:, group], allowance)
         lower, upper = self._program.bounds(self.levels)
         floors_mw = np.concatenate([own.floors_mw for own in totals])
         self._program.set_bounds(self.levels, np.maximum(lower, floors_mw), upper)
+        if self._wind is None:
+            return
         self._wind.price_steps(
             [
                 (self.rows.weights[group][row], staircase)

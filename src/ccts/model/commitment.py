@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ccts.domain.fields import Array
 from ccts.model.fleet import Fleet
 from ccts.model.program import Program
-from ccts.model.terms import Index, Term, lagged
+from ccts.model.terms import ABSENT, Index, Term, lagged
 
 
 class Commitment(NamedTuple):
@@ -18,21 +19,25 @@ class Commitment(NamedTuple):
     stop: Index
 
 
-def add_commitment(program: Program, fleet: Fleet, on_cost: Array, start_cost: Array) -> Commitment:
-    owed = np.arange(fleet.shape[1]) < fleet.owed_periods
-    held_on = fleet.must_run | (owed & fleet.initially_on)
-    held_off = owed & ~fleet.initially_on
+def add_commitment(
+    program: Program,
+    fleet: Fleet,
+    on_cost: Array,
+    start_cost: Array,
+    given: NDArray[np.bool_] | None = None,
+) -> Commitment:
+    """If it is `given` which units are on, the columns are fixed to that."""
     free = fleet.first_period & ~fleet.has_initial
     too_high_to_stop = fleet.first_period & (fleet.initial_mw > fleet.shutdown_mw + 1e-9)
-    stop_cost = fleet.column(lambda unit: unit.shutdown_cost)
-
-    def binaries(name: str, lower: object, upper: object, cost: Array) -> Index:
-        bounds = {"lower": np.asarray(lower), "upper": np.asarray(upper)}
-        return program.add_columns(name, fleet.shape, **bounds, cost=cost, integer=True)
-
-    on = binaries("on", held_on, ~held_off, on_cost)
-    start = binaries("start", False, ~free, start_cost)
-    stop = binaries("stop", False, ~(free | too_high_to_stop), stop_cost)
+    ranges = [_held(fleet), (False, ~free), (False, ~(free | too_high_to_stop))]
+    if given is not None:
+        before = np.hstack([fleet.initially_on, given[:, :-1]])
+        ranges = [(x, x) for x in (given, given & ~before & ~free, before & ~given & ~free)]
+    costs = on_cost, start_cost, fleet.column(lambda unit: unit.shutdown_cost)
+    on, start, stop = (
+        program.add_columns(name, fleet.shape, lower=low, upper=high, cost=cost, integer=True)
+        for name, (low, high), cost in zip(Commitment._fields, ranges, costs, strict=True)
+    )
 
     change = [Term(1, on), Term(-1, lagged(on, 1)), Term(-1, start), Term(1, stop)]
     program.add_rows("switch", change, "=", fleet.first_period & fleet.initially_on, ~free)
@@ -43,10 +48,15 @@ def add_commitment(program: Program, fleet: Fleet, on_cost: Array, start_cost: A
 
 def add_unlinked_commitment(program: Program, fleet: Fleet) -> Commitment:
     """A relaxation in which each period stands alone, and only running costs anything."""
-    on_cost = fleet.curves.minimum_cost * fleet.period_hours
-    on = program.add_columns("on", fleet.shape, upper=1, cost=on_cost)
-    start, stop = (program.add_columns(name, fleet.shape, upper=1) for name in ("start", "stop"))
-    return Commitment(on, start, stop)
+    (low, high), on_cost = _held(fleet), fleet.curves.minimum_cost * fleet.period_hours
+    on = program.add_columns("on", fleet.shape, lower=low, upper=high, cost=on_cost)
+    return Commitment(on, *np.full((2, *fleet.shape), ABSENT))
+
+
+def _held(fleet: Fleet) -> tuple[ArrayLike, ArrayLike]:
+    """Where each unit must be on, and where it may be."""
+    owed = np.arange(fleet.shape[1]) < fleet.owed_periods
+    return fleet.must_run | (owed & fleet.initially_on), ~(owed & ~fleet.initially_on)
 
 
 def _recent(events: Index, window: Array) -> list[Term]:

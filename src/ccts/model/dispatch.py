@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import mip
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccts.domain.case import Case
 from ccts.domain.dispatch import Dispatch
@@ -17,7 +18,7 @@ from ccts.model.program import Program
 from ccts.model.ramping import add_ramping
 from ccts.model.reserve import add_reserve
 from ccts.model.slack import Slacks
-from ccts.model.terms import ABSENT, Index
+from ccts.model.terms import ABSENT, Index, Term
 from ccts.model.view import ExtraRows, ModelView
 
 _NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
@@ -26,8 +27,8 @@ _NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving 
 class DispatchBlock:
     """Outputs, ramps, renewables, links and the network, around the columns of some wind.
 
-    With an `imbalance_price` in $/MWh, load may be lost and power dumped at any bus. Unless it is
-    `linked`, no row ties one period's dispatch to the next.
+    With an `imbalance_price` in $/MWh, which no weight multiplies, load may be lost and power
+    dumped at any bus. Unless it is `linked`, no row ties one period's dispatch to the next.
     """
 
     def __init__(
@@ -40,7 +41,7 @@ class DispatchBlock:
         *,
         slacks: Slacks | None = None,
         holds_reserve: bool = False,
-        imbalance_price: float | None = None,
+        imbalance_price: ArrayLike | None = None,
         linked: bool = True,
     ) -> None:
         self._program, self.case, self.fleet = program, case, fleet
@@ -57,9 +58,17 @@ class DispatchBlock:
         self.balance = Balance(program, case, injections, self._slacks)
 
     @property
-    def carried(self) -> list[Index]:
-        """The columns through which one period limits the next."""
-        return [self.above]
+    def decisions(self) -> list[Index]:
+        """The columns that have a cost, imbalance apart, or that limit the next period."""
+        return [self._pieces, self.commitment.on[self.fleet.is_quick]]
+
+    def imbalance_mw(self, into: Index) -> list[Term]:
+        """All load lost and power dumped, summed into the rows given for each period."""
+        return [Term(1, self.lost, into), Term(1, self.dumped, into)]
+
+    def policy_totals(self, weights: Array) -> Term:
+        """Each row's weighted sum of the wind used, for weights of (rows, farms, periods)."""
+        return Term(weights, self.wind, np.arange(len(weights)).reshape(-1, 1, 1))
 
     def add_covers(self) -> None:
         """Rows that only help a solver to branch."""
@@ -111,7 +120,7 @@ class DispatchBlock:
     def _add_thermal_units(self, linked: bool) -> list[Injection]:
         program, fleet, commitment = self._program, self.fleet, self.commitment
         with program.folding():
-            self.above = add_production(program, fleet, commitment)
+            self.above, self._pieces = add_production(program, fleet, commitment)
             spare = None
             if self._holds_reserve:
                 spare = add_reserve(program, self.case, fleet, commitment.on, self._slacks)
@@ -138,15 +147,20 @@ class DispatchBlock:
             Injection([link.to_bus for link in links], self.link, delivered),
         ]
 
-    def _add_imbalance(self, price: float | None) -> list[Injection]:
+    def _add_imbalance(self, price: ArrayLike | None) -> list[Injection]:
         buses = self.case.grid.buses
         shape = len(buses), self.case.periods
         if price is None:
             self.lost = self.dumped = np.full(shape, ABSENT)
             return []
-        load_mw, cost = self.case.table(b.load_mw for b in buses), price * self.case.period_hours
-        self.lost = self._program.add_columns("lost", shape, upper=load_mw.clip(0), cost=cost)
-        self.dumped = self._program.add_columns("dumped", shape, cost=cost)
+        cost = np.multiply(price, self.case.period_hours)
+        self.lost, self.dumped = (
+            self._program.add_columns(name, shape, upper=most_mw, cost=cost, weighted=False)
+            for name, most_mw in (
+                ("lost", self.case.table(bus.load_mw for bus in buses).clip(0)),
+                ("dumped", np.inf),
+            )
+        )
         names = [bus.name for bus in buses]
         return [Injection(names, self.lost), Injection(names, self.dumped, -1.0)]
 

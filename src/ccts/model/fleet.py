@@ -55,6 +55,12 @@ class Fleet:
     def curves(self) -> Curves:
         return Curves(self.units)
 
+    @functools.cached_property
+    def dearest_per_mwh(self) -> float:
+        """The highest marginal or full-load cost of any unit, and at least 1."""
+        full_load = self.curves.dearest / np.abs(self.min_mw + self.span_mw)[:, 0].clip(1)
+        return float(np.append(np.abs(self.curves.slope), full_load).max(initial=1))
+
     def column(
         self, read: Callable[[ThermalUnit], float | None], absent: float = math.inf
     ) -> Array:

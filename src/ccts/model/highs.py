@@ -18,10 +18,10 @@ from scipy import sparse
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
 from ccts.model.highs_library import VARIABLE, highs_library
-from ccts.model.program import Program, Sense
+from ccts.model.program import Answer, Program, Sense
 from ccts.model.terms import Index
 
-_BASIC, _DEVEX, _AUTOMATIC = 1, 1, -1  # HiGHS's codes.
+_BASIC, _DEVEX, _AUTOMATIC, _OPTIMAL = 1, 1, -1, 7  # HiGHS's codes.
 _loading = threading.Lock()
 
 
@@ -99,12 +99,24 @@ class HighsProgram(Program):
         if len(columns):
             self._call("changeColsBoundsBySet", len(columns), columns, lower, upper)
         # HiGHS presolves only without a basis, and a large model is quicker presolved than warm.
-        if self.is_large and self._has_basis:
+        if self.is_large and self._has_basis and not self.substitutes:
             self._call("clearSolver")
             self._has_basis = False
 
     def set_costs(self, costs: Array) -> None:
         self._call("changeColsCostByRange", 0, len(costs) - 1, costs)
+
+    def relax_again(self) -> Answer:
+        """Python-MIP would take longer to copy the solution than HiGHS takes to find it."""
+        library, highs = self._solver._lib, self._solver._model
+        if self._has_basis:
+            self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", _DEVEX)
+            if library.Highs_run(highs) >= 0 and library.Highs_getModelStatus(highs) == _OPTIMAL:
+                values = np.empty(len(self.integer))
+                self._call("getSolution", values, *[self._ffi.NULL] * 3)
+                objective = library.Highs_getObjectiveValue(highs)
+                return Answer("optimal", values, objective, objective)
+        return self.relax(math.inf)
 
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
         lower, upper, cost = flat

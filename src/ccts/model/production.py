@@ -10,8 +10,8 @@ from ccts.model.program import Program
 from ccts.model.terms import Index, Term, by_owner, lagged
 
 
-def add_production(program: Program, fleet: Fleet, commitment: Commitment) -> Index:
-    """Output above minimum, as (units, periods)."""
+def add_production(program: Program, fleet: Fleet, commitment: Commitment) -> tuple[Index, Index]:
+    """Output above minimum, as (units, periods), and the pieces that it is the sum of."""
     curves = fleet.curves
     owner, periods = curves.owner, fleet.shape[1]
     above = program.add_columns("above_min", fleet.shape, upper=fleet.span_mw)
@@ -29,7 +29,7 @@ def add_production(program: Program, fleet: Fleet, commitment: Commitment) -> In
         brief=fleet.up_periods[owner] == 1,
     )
     _add_filling_order(program, fleet, piece)
-    return above
+    return above, piece
 
 
 def add_switching_caps(

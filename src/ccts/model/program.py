@@ -75,15 +75,18 @@ class Program:
         upper: ArrayLike = math.inf,
         cost: ArrayLike = 0.0,
         integer: bool = False,
+        weighted: bool = True,
     ) -> Index:
+        """Unless they are `weighted`, their cost is as given, whatever the `block`."""
         first, count = len(self.integer), math.prod(shape)
-        cost, integer = np.multiply(cost, self._block.weight), integer and self._block.whole
+        cost = np.multiply(cost, self._block.weight if weighted else 1)
+        integer = integer and self._block.whole
         flat = [np.broadcast_to(a, shape).astype(float).ravel() for a in (lower, upper, cost)]
         if count:
             self._load_columns(self._names(name, np.ones(shape, dtype=bool)), flat, integer)
         self.integer = np.append(self.integer, np.full(count, integer))
         self.costs = np.append(self.costs, flat[2])
-        self._kinds.setdefault(name, []).append(slice(first, first + count))
+        self._kinds.setdefault(name.rstrip("_0123456789"), []).append(slice(first, first + count))
         return np.arange(first, first + count).reshape(shape)
 
     def add_rows(
@@ -116,10 +119,10 @@ class Program:
         yield
         self._is_folding = False
 
-    def spent(self, values: Array, *names: str) -> float:
-        """What the columns of these names cost in a solution."""
+    def columns_of(self, *names: str) -> Index:
+        """All that have one of these names, with or without a number after it. Flat."""
         parts = (part for name in names for part in self._kinds.get(name, ()))
-        return float(sum(self.costs[part] @ values[part] for part in parts))
+        return np.concatenate([np.arange(0), *(np.arange(p.start, p.stop) for p in parts)])
 
     def set_costs(self, costs: Array) -> None:
         """Minimise these in place of `costs`, which stay as they were."""
@@ -144,9 +147,11 @@ class Program:
     def lent(self) -> Iterator[mip.Model]:
         """The model itself, for code that adds to it with Python-MIP's own interface."""
         yield self._model
-        added = (
+        added = [
             self._model.vars[j] for j in range(len(self.integer), self._model.solver.num_cols())
-        )
+        ]
+        for variable in () if self._block.whole else added:
+            variable.var_type = mip.CONTINUOUS
         integer = np.array([var.var_type != mip.CONTINUOUS for var in added], dtype=bool)
         self.integer = np.append(self.integer, integer)
         self.costs = np.append(self.costs, np.zeros(len(integer)))
@@ -178,6 +183,10 @@ class Program:
             return Answer(stop)
         objective = self._objective()  # HiGHS's own bound is 0 for an LP.
         return Answer(stop, self._values(), objective, objective, self._duals())
+
+    def relax_again(self) -> Answer:
+        """Like `relax`, for one of thousands: with no time limit, and perhaps no duals."""
+        return self.relax(math.inf)
 
     def branch(
         self, seconds: float, gap: float, *, start: Array | None, target: float, nodes: int | None

@@ -1,9 +1,10 @@
 """The model with redispatch: a commitment, its plan, and a dispatch for each outcome added."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ccts.domain.case import Case
+from ccts.domain.fields import Array
 from ccts.domain.recourse import operating_terms
 from ccts.model.base import UnitModel
 from ccts.model.commitment import Commitment, add_unlinked_commitment
@@ -33,33 +34,48 @@ class RedispatchModel(UnitModel):
         self.first_stage = commit(program, Fleet(case, ~self.fleet.is_quick))
         with program.block("plan_", 0.0, whole=exact_plan):
             self.commitment = self._with_quick_starts(commit(program, self.quick_fleet))
-            self.plan = self._add_block(
-                self.commitment, self._add_wind(planned_wind_mw(case)), holds_reserve=True
+            wind = self._add_wind(planned_wind_mw(case))
+            self.plan = DispatchBlock(
+                program, case, self.fleet, self.commitment, wind, holds_reserve=True
             )
+            self._keep(self.plan, balanced=True, linked=True)
 
     def add_outcome(
         self,
         most_wind_mw: ArrayLike,
         weight: ArrayLike,
+        imbalance_price: ArrayLike | None = None,
         *,
-        balanced: bool = False,
-        whole: bool = True,
+        whole: bool = False,
         linked: bool = True,
     ) -> DispatchBlock:
-        """A dispatch with at most this wind. If `balanced`, it has no imbalance.
+        """A dispatch with at most this wind, which must balance unless imbalance has a price.
 
         Unless it is `whole`, its own integers are relaxed. Unless it is `linked`, its periods are
         apart: quick starts are then free, and `weight` may differ by period.
         """
-        penalty = operating_terms(self.case).imbalance_penalty_per_mwh
         with self.program.block(f"s{len(self.blocks)}_", weight, whole=whole):
             quick = (commit if linked else add_unlinked_commitment)(self.program, self.quick_fleet)
-            return self._add_block(
+            block = DispatchBlock(
+                self.program,
+                self.case,
+                self.fleet,
                 self._with_quick_starts(quick),
                 self._add_wind(most_wind_mw),
-                imbalance_price=None if balanced else penalty,
+                imbalance_price=imbalance_price,
                 linked=linked,
             )
+            return self._keep(block, balanced=imbalance_price is None, linked=linked)
+
+    @property
+    def modest_price(self) -> float:
+        """A price of imbalance that is just enough to use every unit, or the true one if less."""
+        penalty = operating_terms(self.case).imbalance_penalty_per_mwh
+        return min(penalty, 2 * self.fleet.dearest_per_mwh)
+
+    def committed(self, values: Array) -> NDArray[np.bool_]:
+        """Which units a solution commits, as (units, periods). No quick-start unit is."""
+        return np.asarray((values[self.commitment.on] > 0.5) & ~self.fleet.is_quick[:, None])
 
     def _with_quick_starts(self, quick: Commitment) -> Commitment:
         return joined(self.fleet.is_quick, self.first_stage, quick)
@@ -68,26 +84,8 @@ class RedispatchModel(UnitModel):
         upper = np.minimum(most_mw, self.case.capacity_mw)
         return self.program.add_columns("wind", self.case.wind_shape, upper=upper)
 
-    def _add_block(
-        self,
-        commitment: Commitment,
-        wind: Index,
-        *,
-        holds_reserve: bool = False,
-        imbalance_price: float | None = None,
-        linked: bool = True,
-    ) -> DispatchBlock:
-        block = DispatchBlock(
-            self.program,
-            self.case,
-            self.fleet,
-            commitment,
-            wind,
-            holds_reserve=holds_reserve,
-            imbalance_price=imbalance_price,
-            linked=linked,
-        )
-        if imbalance_price is None:
+    def _keep(self, block: DispatchBlock, *, balanced: bool, linked: bool) -> DispatchBlock:
+        if balanced and linked:
             block.add_covers()
         if linked:
             block.add_extra_rows(self._extra_rows)

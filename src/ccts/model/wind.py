@@ -30,6 +30,17 @@ def most_demand_mw(case: Case) -> float:
     return float(load - consumers.clip(max=0).sum(axis=0).min() + losses)
 
 
+def most_supply_mw(case: Case) -> float:
+    """More power than all but the wind can put into the network in a period."""
+    grid, table = case.grid, case.table
+    made = [u.max_mw for u in grid.thermal_units] + [u.max_mw for u in grid.renewable_units]
+    given = table(made).clip(0).sum(axis=0) - table(b.load_mw for b in grid.buses).clip(max=0).sum(
+        axis=0
+    )
+    links = sum(abs(link.loss_mw) + abs(link.min_mw) + abs(link.max_mw) for link in grid.dc_links)
+    return float(given.max() + links)
+
+
 class Wind:
     """Tangents never overstate a convex cost, so every bound of the model is a true one."""
 

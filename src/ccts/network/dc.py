@@ -53,6 +53,11 @@ class Network:
         factors[:, self._free] = self._solve(self._branches[lines].toarray().T).T
         return factors
 
+    def bus_factors(self, buses: NDArray[np.intp]) -> Array:
+        """The same for every line, but only for `buses`: (lines, buses)."""
+        injection = np.arange(len(self._free))[:, None] == buses
+        return np.asarray(self._branches @ self._solve(injection[self._free].astype(float)))
+
     def weighted_shift_factors(self, weights: Array) -> Array:
         """The sum over lines of weight × shift factor: (lines, periods) to (buses, periods)."""
         total = np.zeros((len(self._free), weights.shape[1]))

@@ -56,6 +56,11 @@ class PolicyRows:
         """Those of several rows, between which risk can be moved."""
         return [group for group in self.groups if group.stop > group.start + 1]
 
+    @property
+    def group_of(self) -> NDArray[np.intp]:
+        """Each row's group."""
+        return np.repeat(np.arange(len(self.groups)), [g.stop - g.start for g in self.groups])
+
     def required(self, wind_mw: Array) -> Array:
         """What each scenario requires of each row: (scenarios, rows)."""
         required = np.asarray(self.policy.required(self.weights, wind_mw), dtype=float)

@@ -1,6 +1,7 @@
 """From a search's best solution to a schedule that the checker has passed."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
@@ -31,21 +32,27 @@ def checked_outcome(
     search: Search[CommitmentModel], status: Status, scenarios_mw: Array | None
 ) -> Outcome:
     """Raises `SolverError` rather than pass on a schedule, a cost or a bound that is wrong."""
-    bound = search.bound if math.isfinite(search.bound) and status != "infeasible" else None
     if search.best is None:
-        return Outcome(status=status, bound=bound)
+        return Outcome(status=status, bound=checked_bound(search, status, None))
     schedule = _schedule(search.model, search.best)
     verdict = check_schedule(search.model.case, schedule, scenarios_mw)
     if verdict.violations or verdict.costs is None:
         raise SolverError(f"the answer failed the checker: {verdict.violations[0]}")
-    cost = verdict.costs.total
+    bound = checked_bound(search, status, verdict.costs.total)
+    return Outcome(status=status, schedule=schedule, costs=verdict.costs, bound=bound)
+
+
+def checked_bound(search: Search[Any], status: Status, cost: float | None) -> float | None:
+    """The search's bound, once it and the best objective agree with the checker's `cost`."""
+    bound = search.bound if math.isfinite(search.bound) and status != "infeasible" else None
+    if search.best is None or cost is None:
+        return bound
     tolerance = 1e-6 * abs(cost) + 1e-2
     if abs(cost - search.best.objective) > tolerance:
         raise SolverError(f"the answer costs {cost:,.2f}, not {search.best.objective:,.2f}")
     if bound is not None and bound > cost + tolerance:
         raise SolverError(f"the bound, {bound:,.2f}, is above a schedule's cost, {cost:,.2f}")
-    bound = None if bound is None else min(bound, cost)
-    return Outcome(status=status, schedule=schedule, costs=verdict.costs, bound=bound)
+    return None if bound is None else min(bound, cost)
 
 
 def committed_wind(case: Case, schedule: Schedule) -> Array:

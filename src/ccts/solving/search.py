@@ -59,6 +59,17 @@ class Search(Generic[M]):
             self.round(relaxed)
         return self.branch()
 
+    def run_briefly(self) -> Status:
+        """Like `run`, but it branches only until it has a solution."""
+        if self.best is None:
+            if not (relaxed := self.relax()).found:
+                return self.status(relaxed.stop)
+            self.prove(relaxed.bound)
+            self.round(relaxed)
+            self.gap = min(0.5, 10 * self.gap)
+            return self.branch()
+        return self.status()
+
     def branch(self) -> Status:
         """Close the gap, solving again whenever the answer shows rows to be missing."""
         while not self.closed and self.control.seconds():

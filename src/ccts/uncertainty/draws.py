@@ -27,6 +27,8 @@ class Stream(enum.IntEnum):
     PROOF = 8
     INCUMBENT = 9
     CUTS = 10
+    REHEARSAL = 11
+    SIMULATION = 12
 
 
 def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:

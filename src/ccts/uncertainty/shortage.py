@@ -48,6 +48,17 @@ class Shortage:
         return cls(tangent, ranked, is_sample_mean=True)
 
     @classmethod
+    def of_steps(cls, levels_mw: Array, below: Array) -> "Shortage":
+        """From rising levels, and the probability of wind at or below each."""
+        masses = np.diff(below, axis=0, prepend=0)
+
+        def tangent(committed_mw: Array) -> tuple[Array, Array]:
+            short = masses * (levels_mw <= committed_mw)
+            return (short * (committed_mw - levels_mw)).sum(axis=0), short.sum(axis=0)
+
+        return cls(tangent, levels_mw)
+
+    @classmethod
     def exact(cls, case: Case, wind_mw: Array) -> "Shortage | None":
         """The distribution's closed form, if it has one. A small sample is guide enough."""
         distribution = case.uncertainty

@@ -60,11 +60,4 @@ class ShortageTally:
         """
         grid = self.grid_mw
         band = math.sqrt(math.log(grid[0].size / error) / (2 * draws))
-        slopes = (sums[2:].reshape(grid.shape) / draws - band).clip(0)
-        masses = np.diff(slopes, axis=0, prepend=0)
-
-        def tangent(committed_mw: Array) -> tuple[Array, Array]:
-            short = masses * (grid <= committed_mw)
-            return (short * (committed_mw - grid)).sum(axis=0), short.sum(axis=0)
-
-        return Shortage(tangent, grid)
+        return Shortage.of_steps(grid, (sums[2:].reshape(grid.shape) / draws - band).clip(0))

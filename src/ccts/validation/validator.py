@@ -57,7 +57,7 @@ class Validator(Checked):
                 "validation draws many samples, so it cannot use given scenarios: make them the "
                 "case's uncertainty as an EnsembleDistribution"
             )
-        unused = unused_formulation(settings)
+        unused = unused_formulation(case, settings)
         plan = Plan.of(case, settings, **attrs.asdict(self))
         run = {"command": "validate", "case": case, **attrs.asdict(plan)}
         with TaskRunner(execution or Execution(), settings, run) as runner:

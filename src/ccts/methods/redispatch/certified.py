@@ -1,0 +1,203 @@
+"""The cheapest commitment found that keeps both promises under the distribution itself.
+
+Each round commits for a stand-in of the wind, rehearses that commitment on draws, and corrects the
+stand-in. Only the test at the end, on fresh draws, certifies anything.
+"""
+
+import functools
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.methods.evidence import OUT_OF_TIME, result_of
+from ccts.methods.redispatch.evidence import Examiner, Rehearsal, likely_sizes
+from ccts.methods.redispatch.infeasibility import proven_infeasible
+from ccts.methods.redispatch.plan import cheapest_plan, without_plan
+from ccts.methods.redispatch.promises import Promises, Target
+from ccts.methods.redispatch.results import is_certified, with_costs, with_risks
+from ccts.methods.redispatch.steering import Steering
+from ccts.methods.redispatch.surrogate import Aim, Proposal, Surrogate
+from ccts.operation.trials import OutOfTimeError
+from ccts.results.result import Result, Risk
+from ccts.results.settings import Settings
+from ccts.solving.control import Control
+from ccts.solving.diagnosis import unit_conflicts
+from ccts.solving.outcome import Outcome
+from ccts.uncertainty.draws import Stream, distribution_of
+
+_SHARES = (0.9, 0.08, 0.02)  # Of the error, for each test.
+_CAUTION = 0.7  # After a test has failed.
+_ROUNDS = {True: 14, False: 6}  # By whether the case is small.
+_CHEAPER_ROUNDS = {True: 3, False: 1}
+_LOOSER = 3
+
+
+@attrs.frozen(eq=False)
+class Candidate:
+    """A commitment, what was asked for to get it, and how it did in its rehearsal."""
+
+    aim: Aim
+    proposal: Proposal
+    examiner: Examiner
+    rehearsal: Rehearsal
+
+
+@attrs.define(kw_only=True, eq=False)
+class RedispatchCertifier:
+    """One certified solve, of a case with wind."""
+
+    case: Case
+    settings: Settings
+    control: Control
+    error: float
+    """The chance that any certificate is false."""
+    _candidates: list[Candidate] = attrs.field(init=False, factory=list)
+    _tested: list[Result] = attrs.field(init=False, factory=list)
+
+    def run(self) -> Result:
+        distribution_of(self.case)
+        try:
+            if not unit_conflicts(self.case) and (result := self._certified()):
+                return result
+            return self._failure()
+        except OutOfTimeError:
+            return self._result(Outcome(status="no-solution", explanation=(OUT_OF_TIME,)))
+
+    def _certified(self) -> Result | None:
+        steering = self._steering
+        aim: Aim | None = steering.first_aim(likely_sizes(self.case, self._surrogate.promises))
+        for _ in _SHARES:
+            if aim is None or (best := self._search(aim)) is None:
+                return None
+            if is_certified(result := self._test(best), self._promises):
+                return result
+            steering.caution *= _CAUTION
+            aim = steering.corrected(best.aim, best.proposal, best.rehearsal) or best.aim
+        return None
+
+    def _search(self, first: Aim) -> Candidate | None:
+        """The cheapest candidate that is ready for a test."""
+        steering, is_small = self._steering, self._surrogate.is_small
+        aim: Aim | None = first
+        spare = _CHEAPER_ROUNDS[is_small]
+        try:
+            for _ in range(_ROUNDS[is_small]):
+                if aim is None or (found := self._candidate(aim)) is None:
+                    break
+                if self._ready() and (spare := spare - 1) < 0:
+                    break
+                correct = steering.cheaper if self._is_ready(found) else steering.corrected
+                aim = correct(found.aim, found.proposal, found.rehearsal)
+                if self._ready() and self.control.offer is not None:
+                    break  # Under a time limit, the test comes before any saving.
+        except OutOfTimeError:
+            if not self._ready():
+                raise
+        return min(self._ready(), key=lambda each: each.rehearsal.common_cost, default=None)
+
+    def _candidate(self, aim: Aim) -> Candidate | None:
+        """With envelopes as near to the aim as can be met. None if there is not even a plan."""
+        for tried in _loosenings(aim):
+            if (proposal := self._surrogate.propose(tried)) is not None:
+                break
+            if not self._candidates and self._without_plan:
+                return None
+        else:
+            return None
+        known = [each for each in self._candidates if np.array_equal(each.proposal.on, proposal.on)]
+        if known:
+            found = attrs.evolve(known[0], aim=tried, proposal=proposal)
+        else:
+            self.control.say(f"Rehearsing commitment {len(self._candidates) + 1} on draws")
+            examiner = Examiner(self.case, proposal.on, self.settings, self.control)
+            found = Candidate(
+                tried, proposal, examiner, examiner.rehearse(self._surrogate.promises)
+            )
+        self._candidates.append(found)
+        return found
+
+    def _is_ready(self, candidate: Candidate) -> bool:
+        return max(self._steering.excess(candidate.rehearsal)) <= 1
+
+    def _ready(self) -> list[Candidate]:
+        return list(filter(self._is_ready, self._candidates))
+
+    def _test(self, candidate: Candidate) -> Result:
+        self.control.say("Testing the commitment on fresh draws")
+        index = len(self._tested)
+        schedule = cheapest_plan(self.case, candidate.proposal.on, self.settings, self.control)
+        sizes = candidate.rehearsal.most if index else candidate.rehearsal.needed
+        evidence = candidate.examiner.test(sizes, Stream.RISK, index)
+        result = with_costs(self._result(Outcome(status="feasible", schedule=schedule)), evidence)
+        self._tested.append(with_risks(result, evidence, self._promises.spending(_SHARES[index])))
+        return self._tested[-1]
+
+    def _failure(self) -> Result:
+        """Which promise fails, and what can be had. A near miss may yet pass its test."""
+        if outcome := self._without_plan:
+            return self._result(outcome)
+        if self._candidates and len(self._tested) < len(_SHARES):
+            best = min(self._candidates, key=lambda c: max(self._steering.excess(c.rehearsal)))
+            if is_certified(result := self._test(best), self._promises):
+                return result
+        findings = tuple(_findings(self._tested[-1], self._promises)) if self._tested else ()
+        unproven = self._result(
+            Outcome(
+                status="no-solution",
+                explanation=(*findings, "The search gave up: the case is not proven infeasible."),
+            )
+        )
+        if self.control.offer is not None:
+            self.control.offer(unproven)
+        if (proof := proven_infeasible(self.case, self.settings, self.control)) is None:
+            return unproven
+        return self._result(attrs.evolve(proof, explanation=(*proof.explanation, *findings)))
+
+    def _result(self, outcome: Outcome) -> Result:
+        return result_of(self.case, self.settings, outcome, self._surrogate.guide_mw)
+
+    @functools.cached_property
+    def _without_plan(self) -> Outcome | None:
+        return without_plan(self.case, self.settings, self.control)
+
+    @functools.cached_property
+    def _promises(self) -> Promises:
+        return Promises.of(self.case, self.error)
+
+    @functools.cached_property
+    def _surrogate(self) -> Surrogate:
+        promises = self._promises.spending(_SHARES[0])
+        return Surrogate(self.case, self.settings, promises, self.control)
+
+    @functools.cached_property
+    def _steering(self) -> Steering:
+        return Steering(self._surrogate)
+
+
+def _loosenings(aim: Aim) -> Iterator[Aim]:
+    """The aim, then without the high envelope, then with ever more risk on the low one."""
+    yield aim
+    risks = np.append(aim.risks[0], np.ones(len(aim.risks) - 1))
+    if (aim.risks[1:] < 1).any():
+        yield attrs.evolve(aim, risks=risks)
+    while risks[0] < 1:
+        risks = np.append(min(1.0, max(1e-3, _LOOSER * risks[0])), risks[1:])
+        yield attrs.evolve(aim, risks=risks)
+
+
+def _findings(result: Result, promises: Promises) -> Iterator[str]:
+    def finding(risk: Risk, target: Target, event: str, flag: str) -> str:
+        seen = f"The best commitment found {event} in {risk.estimate:.2%} of {risk.draws:,} fresh draws"
+        if risk.certified:
+            return f"{seen}, which keeps that promise."
+        can = np.ceil(risk.upper_limit * 1e4) / 1e4
+        return f"{seen}, for a promise of {target.risk:.4g}. It keeps {flag} {can:.4g}."
+
+    if result.imbalance_risk is not None and promises.imbalance.promised:
+        yield finding(
+            result.imbalance_risk, promises.imbalance, "has imbalance", "--imbalance-risk"
+        )
+    if result.risk is not None and promises.policy is not None:
+        yield finding(result.risk, promises.policy, "breaks the policy", "--risk")

@@ -1,0 +1,227 @@
+"""Operating a commitment on draws: in a rehearsal, which claims nothing, and then in a test.
+
+Each uses two independent sets of draws. One is *operated* in full, for the cost and the policy.
+The other is only *screened* for imbalance, which is far quicker, and so can be far larger.
+"""
+
+import functools
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.domain.schedule import Costs, costs_of
+from ccts.methods import binomial
+from ccts.methods.evidence import draws_for
+from ccts.methods.redispatch.promises import Promises, Target
+from ccts.operation.operator import Operator
+from ccts.operation.screen import Screen
+from ccts.operation.trials import Tester, Trials
+from ccts.results.result import Risk
+from ccts.results.settings import Settings
+from ccts.solving.control import Control
+from ccts.uncertainty.draws import Stream, batches, generator
+
+_WORK = 8e6  # Solves times elements times periods, for one test.
+_SOLVES = 200, 4_000
+_SCREENED_SOLVES = 800
+_COST_SOLVES = 1_000
+_EVENTS = 5_000
+_FEWEST_EVENTS = 20
+_MOST_OPERATED = 100_000
+_FIRST_BATCH = 100
+_ENOUGH_FAILURES = 300
+
+
+class Sizes(NamedTuple):
+    """How many draws are operated, and how many screened."""
+
+    operated: int
+    screened: int
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Evidence:
+    """What both sets of draws came to."""
+
+    operated: Trials
+    screened: Trials
+
+    @property
+    def costs(self) -> Costs:
+        means = self.operated.counts @ self.operated.costs[:, :-1] / self.operated.draws
+        imbalance = self.screened.counts @ self.screened.imbalance_costs / self.screened.draws
+        return costs_of([*means, imbalance])
+
+    @property
+    def standard_error(self) -> float:
+        return math.hypot(
+            standard_error(self.operated, self.operated.operating_costs),
+            standard_error(self.screened, self.screened.imbalance_costs),
+        )
+
+    def interval(self, confidence: float) -> tuple[float, float]:
+        """On the expected cost, by the normal approximation."""
+        half = float(special.ndtri((1 + confidence) / 2)) * self.standard_error
+        return self.costs.total - half, self.costs.total + half
+
+    def risks(self, promises: Promises, confidence: float) -> tuple[Risk | None, Risk]:
+        """Of breaking the policy, and of imbalance."""
+        operated, screened = self.operated, self.screened
+        imbalance = promises.imbalance.judge(screened.imbalanced_draws, screened.draws, confidence)
+        if promises.policy is None:
+            return None, imbalance
+        return promises.policy.judge(operated.broken_draws, operated.draws, confidence), imbalance
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Rehearsal(Evidence):
+    """With the most draws that a test can afford, and those that it needs."""
+
+    most: Sizes
+    needed: Sizes
+
+    @property
+    def common_cost(self) -> float:
+        """For comparing commitments: it operates only draws that every rehearsal has."""
+        counts, costs = self.operated.counts[:_FIRST_BATCH], self.operated.operating_costs
+        return float(np.average(costs[:_FIRST_BATCH], weights=counts)) + self.costs.imbalance
+
+
+def standard_error(trials: Trials, values: Array) -> float:
+    """Of the mean over all draws, with 0 for those that have no row."""
+    mean = trials.counts @ values / trials.draws
+    squares = trials.counts @ (values - mean) ** 2 + (trials.draws - trials.counts.sum()) * mean**2
+    return math.sqrt(squares / max(1, trials.draws - 1) / trials.draws)
+
+
+def affordable_solves(case: Case) -> int:
+    size = case.periods * sum(map(len, case.grid._kinds().values()))
+    return int(np.clip(_WORK / size, *_SOLVES))
+
+
+def likely_sizes(case: Case, promises: Promises) -> Sizes:
+    """Before any rehearsal: as if the screen left twice the draws that fail."""
+    share = min(1.0, 2 * promises.imbalance.risk)
+    return _most(case, promises, 1.0, share)
+
+
+@attrs.define(eq=False)
+class Examiner:
+    """Of one commitment. Its methods raise `OutOfTimeError` past the deadline."""
+
+    case: Case
+    on: NDArray[np.bool_]
+    settings: Settings
+    control: Control
+
+    def rehearse(self, promises: Promises, effort: float = 0.5) -> Rehearsal:
+        """On the same draws for every commitment, with `effort` times the solves of a test."""
+        solves, policy = affordable_solves(self.case), promises.policy
+        most = _most(self.case, promises, 0.0, 0.0)
+
+        def is_settled(trials: Trials) -> bool:
+            if policy is None:
+                return len(trials.counts) >= 2 * _FIRST_BATCH
+            if trials.broken.sum(axis=0).max() > _ENOUGH_FAILURES:
+                return True
+            return binomial.upper_limit(trials.broken_draws, trials.draws, 1e-4) < policy.risk / 2
+
+        screened, screen_work = self._rehearsed(
+            self._screen.trials,
+            self._screen.tester,
+            self._draws(most.screened, Stream.REHEARSAL, 1),
+            min(solves, _SCREENED_SOLVES) * effort,
+            lambda _: False,
+        )
+        operated, work = self._rehearsed(
+            self._tester.trials,
+            self._tester,
+            self._draws(most.operated, Stream.REHEARSAL, 0),
+            solves * effort,
+            is_settled,
+        )
+        most = _most(self.case, promises, work.solves, screen_work.solves)
+        needed = min(most.operated, round(min(solves, _COST_SOLVES) / max(work.solves, 1e-9)))
+        if policy is not None:
+            feared = binomial.upper_limit(operated.broken_draws, operated.draws, 0.01)
+            while needed < most.operated and policy.safe_risk(needed) < feared:
+                needed = min(2 * needed, most.operated)
+        seconds = needed * work.seconds + most.screened * screen_work.seconds
+        share = min(1.0, 0.6 * self.control.seconds() / max(seconds, 1e-9))
+        in_time = Sizes(*(max(2, round(share * size)) for size in (needed, most.screened)))
+        return Rehearsal(operated=operated, screened=screened, most=most, needed=in_time)
+
+    def test(self, sizes: Sizes, stream: Stream, *index: int) -> Evidence:
+        """On fresh draws, whose number was fixed before any was seen."""
+        operated = map(self._tester.trials, self._draws(sizes.operated, stream, *index, 0))
+        screened = map(self._screen.trials, self._draws(sizes.screened, stream, *index, 1))
+        return Evidence(
+            operated=Trials.joined(list(operated)), screened=Trials.joined(list(screened))
+        )
+
+    @functools.cached_property
+    def _tester(self) -> Tester:
+        operator = Operator(self.case, self.on, self.control, self.settings.extra_rows)
+        return Tester(operator, self.control)
+
+    @functools.cached_property
+    def _screen(self) -> Screen:
+        return Screen(self.case, self.on, self.control, self.settings.extra_rows)
+
+    def _draws(self, count: int, stream: Stream, *index: int) -> Iterator[Array]:
+        """In batches that start small, so that a rehearsal can stop early."""
+        done = 0
+        for wind in batches(self.case, count, generator(self.settings.seed, stream, *index)):
+            while len(wind):
+                size = max(_FIRST_BATCH, done // 2)
+                yield wind[:size]
+                done, wind = done + len(wind[:size]), wind[size:]
+
+    def _rehearsed(
+        self,
+        run: Callable[[Array], Trials],
+        tester: Tester,
+        draws: Iterator[Array],
+        solves: float,
+        is_settled: Callable[[Trials], bool],
+    ) -> tuple[Trials, "_Work"]:
+        began, before = time.time(), tester.solves
+        stop = began + self.control.seconds() / 6
+        trials = run(next(draws))
+        for wind in draws:
+            if tester.solves - before >= solves or is_settled(trials) or time.time() > stop:
+                break
+            trials = Trials.joined([trials, run(wind)])
+        work = tester.solves - before, time.time() - began
+        return trials, _Work(*(each / trials.draws for each in work))
+
+
+class _Work(NamedTuple):
+    """For each draw."""
+
+    solves: float
+    seconds: float
+
+
+def _most(case: Case, promises: Promises, operated: float, screened: float) -> Sizes:
+    """From the solves that a draw takes in each set."""
+
+    def size(target: Target | None, solves: float, per_draw: float, limit: float) -> int:
+        risk = 0.01 if target is None or target.risk == 1 else target.risk
+        fewest = _FEWEST_EVENTS / risk if target is not None and 0 < target.risk < 1 else 0
+        wanted = min(draws_for(case, risk, _EVENTS), limit)
+        return round(min(wanted, max(fewest, solves / max(per_draw, 1e-9))))
+
+    solves = affordable_solves(case)
+    return Sizes(
+        size(promises.policy, solves, operated, _MOST_OPERATED),
+        size(promises.imbalance, min(solves, _SCREENED_SOLVES), screened, math.inf),
+    )

@@ -1,0 +1,96 @@
+"""The two promises under redispatch, and what a count of fresh draws says about each."""
+
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.distribution import Calibration
+from ccts.domain.policy import ChanceConstraintPolicy, Row
+from ccts.domain.recourse import operating_terms
+from ccts.methods import binomial
+from ccts.methods.evidence import Promise
+from ccts.policies.rows import PolicyRows
+from ccts.results.result import Risk
+
+_DOUBT = 0.1
+
+
+@attrs.frozen(kw_only=True)
+class Calm(ChanceConstraintPolicy):
+    """Count on no more than the total wind, in every period: no imbalance, but for the network."""
+
+    utilization: float = 1.0
+
+    def groups(self, case: Case) -> Iterable[Iterable[Row]]:
+        rows = (Row.total(case, period=t) for t in range(1, case.periods + 1))
+        yield (attrs.evolve(row, weights=-row.weights) for row in rows)
+
+
+@attrs.frozen(kw_only=True)
+class Target:
+    """One promise, with its share of the chance of a false certificate."""
+
+    calibration: Calibration
+    groups: int
+    error: float
+    promised: bool = True
+
+    @property
+    def risk(self) -> float:
+        return self.calibration.risk
+
+    def safe_risk(self, draws: int) -> float:
+        """The most risk with which a test on this many draws is likely to pass."""
+        if self.risk >= 1:
+            return 1.0
+        passing = binomial.most_that_certify(draws, self.risk, self.error / self.groups)
+        return binomial.lower_limit(passing + 1, draws, _DOUBT / np.sqrt(self.groups))
+
+    def judge(self, events: int, draws: int, confidence: float) -> Risk:
+        limit = binomial.upper_limit(events, draws, self.error / self.groups)
+        return Risk(
+            estimate=events / draws,
+            upper_limit=limit,
+            confidence=confidence,
+            certified=self.promised and limit <= self.risk,
+            draws=draws,
+            basis=self.calibration.basis,
+            supported=self.calibration.supported,
+            groups=self.groups,
+        )
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Promises:
+    """Of a case with wind and a distribution. An imbalance that is not promised has a risk of 1."""
+
+    imbalance: Target
+    policy: Target | None
+    calm: PolicyRows
+    rows: PolicyRows | None
+
+    @classmethod
+    def of(cls, case: Case, error: float) -> "Promises":
+        """`error` is the chance that any certificate is false."""
+        risk, policy = operating_terms(case).imbalance_risk, Promise.of(case)
+        calm = Promise.of(attrs.evolve(case, policy=Calm(risk=1.0 if risk is None else risk)))
+        assert calm is not None
+        error /= 1 + (policy is not None and risk is not None)
+        imbalance = Target(
+            calibration=calm.calibration, groups=1, error=error, promised=risk is not None
+        )
+        if policy is None:
+            return cls(imbalance=imbalance, policy=None, calm=calm.rows, rows=None)
+        target = Target(calibration=policy.calibration, groups=len(policy.rows.groups), error=error)
+        return cls(imbalance=imbalance, policy=target, calm=calm.rows, rows=policy.rows)
+
+    def spending(self, share: float) -> "Promises":
+        """With this share of the error."""
+
+        def spent(target: Target) -> Target:
+            return attrs.evolve(target, error=share * target.error)
+
+        policy = self.policy and spent(self.policy)
+        return attrs.evolve(self, imbalance=spent(self.imbalance), policy=policy)

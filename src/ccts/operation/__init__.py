@@ -1,0 +1,1 @@
+"""Operating a given commitment: its dispatch in each outcome of the wind, by one fixed rule."""
