@@ -55,7 +55,7 @@ class BoundingModel(RedispatchModel):
         """Rows that share no period can share a dispatch whose periods are apart."""
         if (rows := PolicyRows.of(self.case)) is None:
             return
-        periods, left = rows.weights.any(axis=1), np.isfinite(floors.levels_mw)
+        periods, left = np.abs(rows.weights).sum(axis=1) > 0, np.isfinite(floors.levels_mw)
         for _ in range(_MOST_LAYERS):
             layer, taken = np.zeros_like(left), np.zeros(self.case.periods, dtype=bool)
             for row in np.flatnonzero(left):

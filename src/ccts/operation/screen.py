@@ -40,8 +40,8 @@ class Screen:
     def trials(self, wind_mw: Array) -> Trials:
         """With a row only for the draws that have imbalance."""
         left_mw = wind_mw
-        for values in self._frugal:
-            left_mw = self._unserved(values, left_mw)
+        for known in self._frugal:
+            left_mw = self._unserved(known, left_mw)
         weights = 1 / wind_mw.sum(axis=1).mean(axis=0).clip(1) + np.zeros(wind_mw.shape[1:])
         for index in range(_TRIES):
             if len(left_mw) <= index or len(self._frugal) == _DISPATCHES:

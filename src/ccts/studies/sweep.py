@@ -52,7 +52,7 @@ def sweep(
         for number, (kind, share, size, level) in enumerate(itertools.product(*axes), start=1)
     }
     swept = [(changed.policy, used.scenarios) for changed, used in points.values()]
-    unused = unused_formulation(settings)
+    unused = unused_formulation(case, settings)
     run = {"command": "sweep", "case": case, "points": swept}
     with TaskRunner(execution or Execution(), settings, run) as runner:
         tasks = {key: functools.partial(_solve_point, *point) for key, point in points.items()}

@@ -189,7 +189,8 @@ def _loosenings(aim: Aim) -> Iterator[Aim]:
 
 def _findings(result: Result, promises: Promises) -> Iterator[str]:
     def finding(risk: Risk, target: Target, event: str, flag: str) -> str:
-        seen = f"The best commitment found {event} in {risk.estimate:.2%} of {risk.draws:,} fresh draws"
+        share = f"{risk.estimate:.2%} of {risk.draws:,} fresh draws"
+        seen = f"The best commitment found {event} in {share}"
         if risk.certified:
             return f"{seen}, which keeps that promise."
         can = np.ceil(risk.upper_limit * 1e4) / 1e4

@@ -58,7 +58,7 @@ class Evidence:
     def costs(self) -> Costs:
         means = self.operated.counts @ self.operated.costs[:, :-1] / self.operated.draws
         imbalance = self.screened.counts @ self.screened.imbalance_costs / self.screened.draws
-        return costs_of([*means, imbalance])
+        return costs_of([*means, float(imbalance)])
 
     @property
     def standard_error(self) -> float:

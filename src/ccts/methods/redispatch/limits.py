@@ -44,7 +44,7 @@ def floors_of(case: Case, rng: np.random.Generator, error: float) -> Floors:
         allowed = binomial.most_to_expect(len(required), risk, error / count)
         if allowed >= len(required):
             return np.full(required[:, columns].shape[1], -np.inf)
-        return np.partition(required[:, columns], -allowed - 1, axis=0)[-allowed - 1]
+        return np.asarray(np.partition(required[:, columns], -allowed - 1, axis=0)[-allowed - 1])
 
     low, high = slice(case.periods), slice(case.periods, None)
     imbalance_risk = min(policy_risk, 1.0 if risk is None else risk)

@@ -214,7 +214,7 @@ class Steering:
                 periods = rows.weights[row].any(axis=0)
                 wind_mw[:, periods] = winds_mw[worst[row]][:, periods]
             if not self._hopeless.get(_key(wind_mw, failures.is_policy)):
-                yield guard(wind_mw, severity_mw.any(axis=0))
+                yield guard(wind_mw, severity_mw.max(axis=0) > 0)
                 return
         others = np.argsort(-severity_mw.max(axis=1), kind="stable")[
             : severity_mw.any(axis=1).sum()

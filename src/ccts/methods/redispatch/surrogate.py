@@ -104,8 +104,8 @@ class Surrogate:
                 return None
             raise OutOfTimeError
         values = search.best.values
-        totals_mw = np.full(self._required.shape[1], np.inf)
-        totals_mw[: len(found := model.totals_mw(values))] = found
+        totals_mw = model.totals_mw(values)
+        totals_mw = np.append(totals_mw, np.full(self._required.shape[1] - len(totals_mw), np.inf))
         return Proposal(
             on=model.committed(values),
             totals_mw=totals_mw,
