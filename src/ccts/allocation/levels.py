@@ -147,7 +147,9 @@ class DiffuseSample(FittingSample):
         return Floors(floors, spreads, floors - spreads / 10)
 
 
-def _quick_search(problem: CommitmentProblem, atoms: Atoms, allowed: int) -> Search[CommitmentModel]:
+def _quick_search(
+    problem: CommitmentProblem, atoms: Atoms, allowed: int
+) -> Search[CommitmentModel]:
     """For a good schedule without a proof, on a model of its own and in half of the time left."""
     model = problem.model()
     atoms.impose(model, atoms.counts, allowed)
