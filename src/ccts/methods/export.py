@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ccts.domain.case import Case
+from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.io.files import PathLike, check_destination, write_file
 from ccts.methods.model_file import model_bytes
@@ -10,6 +11,7 @@ from ccts.methods.saa import sample_of, with_defaults
 from ccts.model.backend import open_model
 from ccts.model.builder import CommitmentModel
 from ccts.model.program import Program
+from ccts.model.scenarios import ScenarioModel
 from ccts.policies.rows import allowed_violations
 from ccts.results.settings import Settings
 from ccts.uncertainty.draws import Stream, generator
@@ -19,7 +21,8 @@ from ccts.uncertainty.shortage import Shortage
 def export_model(case: Case, path: PathLike, settings: Settings | None = None) -> None:
     """Write the problem that `saa` would solve, with every line limit and shortage piece in it.
 
-    Columns are named by kind, element and period, counted from 1: `on_2_5`.
+    Columns are named by kind, element and period, counted from 1: `on_2_5`. Under redispatch,
+    those of the plan start with `plan_`, and those of the third scenario with `s3_`.
     """
     if Path(path).suffix.lower() not in (".lp", ".mps"):
         raise InputError("must end in .lp or .mps", str(path))
@@ -28,10 +31,13 @@ def export_model(case: Case, path: PathLike, settings: Settings | None = None) -
     wind = sample_of(case, settings, generator(settings.seed, Stream.SAMPLE))
     # Always through HiGHS: CBC renames and compresses the MPS files that it writes.
     program = Program(open_model("highs"), named=True)
-    model = CommitmentModel(program, case, Shortage.of_sample(wind), settings.extra_rows)
-    model.add_every_row()
-    if (chance := model.chance) is not None:
-        allowed = allowed_violations(chance.rows.policy.risk, len(wind))
-        chance.formulate(settings.formulation, chance.rows.required(wind), allowed)
+    if redispatch_of(case):
+        ScenarioModel(program, case, settings.extra_rows, wind).add_every_row()
+    else:
+        model = CommitmentModel(program, case, Shortage.of_sample(wind), settings.extra_rows)
+        model.add_every_row()
+        if (chance := model.chance) is not None:
+            allowed = allowed_violations(chance.rows.policy.risk, len(wind))
+            chance.formulate(settings.formulation, chance.rows.required(wind), allowed)
     with program.lent() as lent:
         write_file(path, model_bytes(lent, path))

@@ -75,6 +75,14 @@ class OperatedModel(UnitModel):
         return Costs(**{kind: float(spent[each].sum()) for kind, each in self._kinds.items()})
 
     @property
+    def most_operating_cost(self) -> float:
+        """In $: no dispatch costs more before its imbalance, whatever the wind."""
+        costs = self.program.costs.copy()
+        costs[self._kinds["imbalance"]] = 0
+        columns = np.flatnonzero(costs)
+        return float((costs[columns] * self.program.bounds(columns)).max(axis=0).sum())
+
+    @property
     def choices(self) -> Index:
         """The integers that settle all others, with a row for each element."""
         columns = self.program.columns_of("on", "past_kink")

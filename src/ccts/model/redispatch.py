@@ -1,5 +1,7 @@
 """The model with redispatch: a commitment, its plan, and a dispatch for each outcome added."""
 
+from contextlib import AbstractContextManager
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -76,6 +78,11 @@ class RedispatchModel(UnitModel):
     def committed(self, values: Array) -> NDArray[np.bool_]:
         """Which units a solution commits, as (units, periods). No quick-start unit is."""
         return np.asarray((values[self.commitment.on] > 0.5) & ~self.fleet.is_quick[:, None])
+
+    def holding(self, on: NDArray[np.bool_]) -> AbstractContextManager[None]:
+        """Meanwhile, the first stage is this commitment, as (units, periods)."""
+        values = on[~self.fleet.is_quick].ravel().astype(float)
+        return self.program.fixed(self.first_stage.on.ravel(), values)
 
     def _with_quick_starts(self, quick: Commitment) -> Commitment:
         return joined(self.fleet.is_quick, self.first_stage, quick)

@@ -6,13 +6,16 @@ import attrs
 
 from ccts import limits
 from ccts.domain.case import Case
+from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.methods.evidence import draws_for
+from ccts.methods.redispatch.evidence import affordable_solves
 from ccts.results.result import Result, Validation
 from ccts.results.settings import Settings
 from ccts.uncertainty.draws import distribution_of
 
 _BOUND_EVENTS = 300_000
+_OPERATED_TESTS = 4  # Under redispatch, the draws of this many certificates.
 
 
 @attrs.frozen
@@ -30,12 +33,18 @@ class Plan:
             distribution_of(case)
         risk = 0.1 if case.policy is None else case.policy.risk
         given = {key: value for key, value in given.items() if value is not None}
-        if settings.method == "saa":
+        batches = given.get("rounds", 1) * given.get("replications", 16)
+        if redispatch_of(case):
+            if "sample_risk" in given:
+                raise InputError(
+                    "sample_risk: under redispatch, lower the case's own risks instead"
+                )
+            plan = cls(1, 16, max(2, _OPERATED_TESTS * affordable_solves(case) // batches), None)
+        elif settings.method == "saa":
             plan = cls(5, 5, 10_000, None if case.policy is None else risk / 2)
         elif "sample_risk" in given:
             raise InputError("sample_risk: only the method saa has one")
         else:
-            batches = given.get("rounds", 1) * given.get("replications", 16)
             draws = 10 * draws_for(case, risk, _BOUND_EVENTS // 10)
             plan = cls(1, 16, max(2, draws // batches), None)
         plan = attrs.evolve(plan, **given)

@@ -7,6 +7,7 @@ import attrs
 from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.fields import Checked, about
+from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.caveats import with_caveats
@@ -17,6 +18,7 @@ from ccts.uncertainty.samplers import GivenScenarios
 from ccts.validation.certified import validate_certified
 from ccts.validation.plan import Plan
 from ccts.validation.published import validate_published
+from ccts.validation.redispatch import validate_redispatch
 
 
 @attrs.frozen(kw_only=True)
@@ -25,6 +27,7 @@ class Validator(Checked):
 
     With `saa` it is section III-C of Wang, Guan and Wang, and a replication is one sampled
     problem. With `certified`, a replication is one batch of the draws behind the bounds.
+    Under redispatch it is a batch for either method, and its draws are operated.
     """
 
     rounds: int | None = attrs.field(
@@ -62,6 +65,8 @@ class Validator(Checked):
         run = {"command": "validate", "case": case, **attrs.asdict(plan)}
         with TaskRunner(execution or Execution(), settings, run) as runner:
             method = validate_published if settings.method == "saa" else validate_certified
+            if redispatch_of(case):
+                method = validate_redispatch
             validation = as_given(method(case, settings, plan, runner), case, settings)
         notes = (*unused, *with_caveats(validation).notes, *runner.notes)
         return attrs.evolve(validation, notes=notes, seconds=time.perf_counter() - began)

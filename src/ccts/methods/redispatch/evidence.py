@@ -17,10 +17,13 @@ from scipy import special
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.domain.recourse import operating_terms
 from ccts.domain.schedule import Costs, costs_of
+from ccts.errors import InputError
 from ccts.methods import binomial
 from ccts.methods.evidence import draws_for
 from ccts.methods.redispatch.promises import Promises, Target
+from ccts.model.wind import most_demand_mw, most_supply_mw
 from ccts.operation.operator import Operator
 from ccts.operation.screen import Screen
 from ccts.operation.trials import Tester, Trials
@@ -166,6 +169,20 @@ class Examiner:
         return Evidence(
             operated=Trials.joined(list(operated)), screened=Trials.joined(list(screened))
         )
+
+    def ceilings(self) -> tuple[float, float]:
+        """The most that any outcome costs before imbalance, and the most for its imbalance.
+
+        Wind can be curtailed, so no outcome need have more imbalance than a calm.
+        """
+        case = self.case
+        try:
+            calm = self._screen.tester.operate(np.zeros(case.wind_shape)).costs.imbalance
+        except InputError:  # A user's rows need some wind.
+            most_mw = 2 * (most_demand_mw(case) + most_supply_mw(case))
+            price = operating_terms(case).imbalance_penalty_per_mwh
+            calm = price * most_mw * case.periods * case.period_hours
+        return self._tester.operator.model.most_operating_cost, calm
 
     @functools.cached_property
     def _tester(self) -> Tester:

@@ -41,6 +41,11 @@ def band_count(case: Case) -> int:
     return int(np.clip(_BAND_WORK // (max(1, len(units)) * case.periods), fewest, _MOST_BANDS))
 
 
+def is_small(case: Case) -> bool:
+    """Whether a model of it can be solved many times over, with all of its integers."""
+    return band_count(case) > 3
+
+
 def band_edges(count: int) -> Array:
     """As probabilities, from 0 to 1."""
     return np.linspace(0, 1, count + 1) ** _SKEW
@@ -79,7 +84,7 @@ class Surrogate:
 
     @property
     def is_small(self) -> bool:
-        return band_count(self.case) > 3
+        return is_small(self.case)
 
     def propose(self, aim: Aim) -> Proposal | None:
         """None if no commitment meets the envelopes. Raises `OutOfTimeError`."""

@@ -1,0 +1,46 @@
+"""Whether a stated bound or risk stands beside a new measurement."""
+
+from collections.abc import Iterator
+
+from ccts.errors import Problem
+from ccts.methods import binomial
+from ccts.results.result import Result, Risk
+
+_FALSE_ALARM = 1e-6
+
+
+def tolerance_of(cost: float) -> float:
+    return 1e-6 * abs(cost) + 1e-4
+
+
+def bound_problems(result: Result, cost: float) -> Iterator[Problem]:
+    if result.bound is not None and result.bound > cost + tolerance_of(cost):
+        yield Problem("bound", f"{result.bound:,.2f} is above the schedule's cost")
+    allowed = result.settings.gap * abs(cost) + tolerance_of(cost)
+    if result.status == "optimal" and (result.bound is None or cost - result.bound > allowed):
+        yield Problem("status", "is optimal, but the bound is not within the gap of the cost")
+
+
+def certificate_problems(place: str, risk: Risk, promised: float | None) -> Iterator[Problem]:
+    if risk.certified and promised is None:
+        yield Problem(f"{place}.certified", "is true, but the case promises no such risk")
+    elif risk.certified and promised is not None and risk.upper_limit > promised:
+        yield Problem(f"{place}.certified", f"is true, but upper_limit is above {promised:g}")
+
+
+def estimate_problems(
+    prefix: str, risk: Risk, stated: tuple[float, float], seen: tuple[int, int], groups: int
+) -> Iterator[Problem]:
+    """`stated` is an estimate and its upper limit, and `seen` a new count and its draws.
+
+    The stated count is a measurement too, so the new one must exceed it beyond both errors.
+    """
+    (estimate, limit), (count, draws) = stated, seen
+    events, error = round(estimate * risk.draws), _FALSE_ALARM / groups
+    least = binomial.upper_limit(events, risk.draws, 1 - risk.confidence)
+    if binomial.lower_limit(count, draws, error) > binomial.upper_limit(events, risk.draws, error):
+        cause = f"is {estimate:.4g}, but {draws:,} new draws give {count / draws:.4g}"
+        yield Problem(f"{prefix}estimate", cause)
+    elif limit < least * (1 - 1e-9):
+        cause = f"is {limit:.6g}, but its estimate and draws support no less than {least:.6g}"
+        yield Problem(f"{prefix}upper_limit", cause)
