@@ -57,6 +57,7 @@ class Balance:
 
         limits = [np.inf if line.limit_mw is None else line.limit_mw for line in case.grid.lines]
         self._limit_mw = np.array(limits, dtype=float).reshape(-1, 1)
+        self._is_limited = bool(np.isfinite(self._limit_mw).any())
         self._base_flow_mw = network.flows(self._fixed_mw)
         self._limit_rows = np.full((2, len(limits), case.periods), ABSENT)
         self._overload = slacks.of("line", (len(limits), case.periods))
@@ -80,6 +81,8 @@ class Balance:
 
     def tighten(self, values: Array) -> int:
         """Add the limits that a solution breaks. Returns how many."""
+        if not self._is_limited:
+            return 0
         excess = _DIRECTIONS * self.flows(values) - self._limit_mw
         excess[self._limit_rows != ABSENT] = 0
         chosen = excess > _OVERLOAD_MW

@@ -24,13 +24,14 @@ class Network:
         self.island_count, self.island = csgraph.connected_components(incidence.T @ incidence)
         self._free = np.ones(len(grid.buses), dtype=bool)
         self._free[np.unique(self.island, return_index=True)[1]] = False
-        self._incidence = incidence[:, np.flatnonzero(self._free)]
+        incidence = incidence[:, np.flatnonzero(self._free)]
 
         susceptance = np.array([1 / (line.reactance * line.tap_ratio) for line in lines])
         shift = np.radians([line.phase_shift_degrees for line in lines])
         self._shifted_mw = (grid.base_mva * susceptance * shift)[:, None]
-        self._branches = sparse.csr_array(self._incidence * susceptance[:, None])
-        matrix = sparse.csc_array(self._incidence.T @ self._branches)
+        self._branches = sparse.csr_array(incidence * susceptance[:, None])
+        self._shifting_mw = incidence.T @ self._shifted_mw
+        matrix = sparse.csc_array(incidence.T @ self._branches)
         try:
             self._factor = linalg.splu(matrix, permc_spec="MMD_AT_PLUS_A") if lines else None
         except RuntimeError as error:
@@ -44,7 +45,7 @@ class Network:
 
         Each island's reference bus takes up what does not balance.
         """
-        angles = self._solve(injection_mw[self._free] + self._incidence.T @ self._shifted_mw)
+        angles = self._solve(injection_mw[self._free] + self._shifting_mw)
         return np.asarray(self._branches @ angles - self._shifted_mw)
 
     def shift_factors(self, lines: NDArray[np.intp]) -> Array:

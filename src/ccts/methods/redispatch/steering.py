@@ -22,6 +22,7 @@ from ccts.operation.trials import Tester, Trials
 from ccts.policies.rows import PolicyRows
 
 _AIM = 0.9  # Of the risk that would just pass.
+_BOLD, _BOLDEST = 0.99, 3
 _GUARDS = 6  # For one promise in one round.
 
 
@@ -111,7 +112,7 @@ class Steering:
         return Aim(risks=risks, guards=(*guards, *added))
 
     def cheaper(self, aim: Aim, proposal: Proposal, rehearsal: Rehearsal) -> Aim | None:
-        """For a commitment that passes: None unless the model misjudged what it would cost."""
+        """For a commitment that passes: None unless the model misjudged its cost or its risks."""
         guards, surrogate = self.kept_guards(aim, proposal), self.surrogate
         failures = self._imbalance(rehearsal.screened, proposal)
         shares = failures.shares * ~failures.foreseen[:, 0]
@@ -126,7 +127,22 @@ class Steering:
             price = operating_terms(surrogate.case).imbalance_penalty_per_mwh * odds
             guard = Guard(wind_mw=wind_mw, imbalance_price=price)
             guards += (guard,) * (not any(_same(guard, old) for old in guards))
-        return None if guards == aim.guards else attrs.evolve(aim, guards=guards)
+        risks = self._bolder(aim, proposal, rehearsal) if surrogate.is_small else aim.risks
+        is_same = guards == aim.guards and np.array_equal(risks, aim.risks)
+        return None if is_same else Aim(risks=risks, guards=guards)
+
+    def _bolder(self, aim: Aim, proposal: Proposal, rehearsal: Rehearsal) -> Array:
+        """The envelopes' risks that would use up what a test allows, where they seem to bind."""
+        screened, operated = rehearsal.screened, rehearsal.operated
+        imbalance = screened.imbalanced_draws / screened.draws
+        alone = operated.only(~operated.is_imbalanced)
+        seen = np.append(imbalance, alone.counts @ alone.broken / operated.draws)
+        imbalance_limit, policy_limit = self.limits(rehearsal.most)
+        room = np.full(len(seen), policy_limit - imbalance)
+        room[0] = min(imbalance_limit, policy_limit - seen[1:].max(initial=0))
+        fitted = _BOLD * room * proposal.risks / seen.clip(1e-9)
+        binds = (proposal.risks > aim.risks / _BOLDEST) & (fitted > aim.risks / _BOLD)
+        return np.where(binds, np.minimum(fitted, _BOLDEST * aim.risks).clip(max=1), aim.risks)
 
     def kept_guards(self, aim: Aim, proposal: Proposal) -> tuple[Guard, ...]:
         """Without those that could not be met, which would only cost money."""

@@ -1,0 +1,111 @@
+"""Certified solves under redispatch, on a case whose risks and optima are known."""
+
+import itertools
+import types
+
+import attrs
+import numpy as np
+import pytest
+
+import ccts
+from ccts.methods.redispatch import evidence
+from ccts.methods.solve import solve_here
+from ccts.solving import control
+from tests import known_redispatch as known
+
+
+@pytest.fixture(autouse=True)
+def few_solves(monkeypatch):
+    monkeypatch.setattr(evidence, "_SOLVES", (200, 400))
+
+
+@pytest.mark.parametrize("risks", [(0.1, 0.04), (None, 0.04), (0.05, None), (None, None)], ids=str)
+def test_it_finds_the_true_optimum_and_its_limits_hold(risks):
+    result = ccts.solve(known.case(*risks))
+    peakers = known.peakers_of(result)
+    assert known.true_cost(peakers) <= known.true_optimum(*risks) * 1.02
+    assert (result.status, result.bound) == ("feasible", None)
+    low, high = result.objective_interval
+    assert abs(known.true_cost(peakers) - result.objective) < high - low
+    stated = result.risk, result.imbalance_risk
+    for risk, truth, promised in zip(stated, known.true_risks(peakers), risks, strict=True):
+        if risk is not None:
+            assert truth <= risk.upper_limit
+            assert risk.certified == (promised is not None)
+            assert risk.upper_limit <= (promised or 1)
+
+
+def test_quick_starts_cost_only_where_they_run():
+    result = ccts.solve(known.case(None, 0.01, quick_start=True))
+    assert result.imbalance_risk.certified
+    assert result.objective_interval[1] < known.true_optimum(None, None)
+
+
+@pytest.mark.parametrize(("imbalance_risk", "peakers"), [(0.05, 5), (0.3, 2)])
+def test_an_ensemble_gives_up_whole_members(imbalance_risk, peakers):
+    """Its winds of 60 and 81 MW need five peakers and two, and each has a probability of 0.2."""
+    case = known.with_members(
+        known.case(None, imbalance_risk), [[w, 100] for w in (60, 81, 100, 100, 120)]
+    )
+    cheap = attrs.evolve(case.recourse, imbalance_penalty_per_mwh=35)
+    result = ccts.solve(attrs.evolve(case, recourse=cheap))
+    assert result.imbalance_risk.certified
+    assert known.peakers_of(result)[0] == peakers
+
+
+@pytest.mark.parametrize(
+    ("risks", "promise"), [((None, 1e-4), "imbalance"), ((0.002, None), "policy")]
+)
+def test_a_promise_that_cannot_be_kept_is_named_with_what_can_be_had(risks, promise):
+    result = ccts.solve(known.case(*risks))
+    assert (result.status, result.schedule) == ("infeasible", None)
+    assert promise in result.explanation[0]
+    assert "It keeps --" in result.explanation[-1]
+
+
+def test_a_case_without_a_plan_says_so():
+    case = known.case()
+    grid = attrs.evolve(case.grid, buses=[ccts.Bus(name="A", load_mw=400)])
+    result = ccts.solve(attrs.evolve(case, grid=grid))
+    assert result.status == "infeasible"
+    assert "at the forecast" in result.explanation[0]
+
+
+def test_a_line_that_the_envelope_misses_is_guarded():
+    """The farms' total is steady, but only the one beside the load can serve most of it."""
+    case = known.case(None, 0.05)
+    farms = [ccts.WindFarm(name=bus, bus=bus, forecast_mw=known.MEAN) for bus in "AB"]
+    grid = attrs.evolve(
+        case.grid,
+        buses=[*case.grid.buses, ccts.Bus(name="B")],
+        lines=[ccts.Line(name="L", from_bus="B", to_bus="A", reactance=0.1, limit_mw=0.001)],
+        wind_farms=farms,
+    )
+    opposed = attrs.evolve(case.uncertainty, farm_correlation=-1)
+    cheap = attrs.evolve(case.recourse, imbalance_penalty_per_mwh=35)
+    result = ccts.solve(attrs.evolve(case, grid=grid, uncertainty=opposed, recourse=cheap))
+    assert result.imbalance_risk.certified
+    assert 0.01 < known.true_risks(known.peakers_of(result))[1] <= 0.05
+
+
+def test_one_seed_gives_one_result_and_it_survives_a_file(tmp_path):
+    first, second = (ccts.solve(known.case(None, 0.04)) for _ in range(2))
+    ccts.save(first, tmp_path / "result.json")
+    assert first == second == ccts.load_result(tmp_path / "result.json")
+
+
+@pytest.mark.parametrize("looks", [0, 3, 10, 30, 100, 300, 500, 900])
+def test_time_running_out_never_gives_a_false_claim(monkeypatch, looks):
+    """The clock jumps past the deadline once it has been read this many times."""
+    readings, offered = itertools.count(), []
+    clock = types.SimpleNamespace(time=lambda: 1e6 * (next(readings) >= looks))
+    for module in (control, evidence):
+        monkeypatch.setattr(module, "time", clock)
+    timed = control.Control("highs", False, 1e5, offer=offered.append)
+    for result in (solve_here(known.case(None, 0.04), ccts.Settings(), timed), *offered):
+        assert result.status in ("feasible", "no-solution")
+        if result.schedule is None:
+            assert result.explanation
+        else:
+            assert result.imbalance_risk.certified
+            assert np.less(known.true_risks(known.peakers_of(result))[1], 0.04)
