@@ -91,7 +91,7 @@ def test_check_catches_a_false_claim(monkeypatch, validation, tamper, places):
 
 def test_check_dispatches_a_sample_again():
     case = attrs.evolve(known.case(None, 0), uncertainty=None)
-    sampler = ccts.GivenScenarios(farms=["W"], wind_mw=[[[100, 100]], [[81, 88]]])
+    sampler = ccts.GivenScenarios(wind_mw=[[[100, 100]], [[81, 88]]])
     result = ccts.solve(case, ccts.Settings(sampler=sampler))
     assert ccts.check(result) == ()
     assert [problem.place for problem in ccts.check(cheaper(result, 20))] == ["objective"]
