@@ -62,7 +62,7 @@ def held_out_scores(
     # A fixed seed: the calibration belongs to the data, not to one solve.
     rng = np.random.default_rng(0)
     normals = rng.standard_normal((min(_DRAWS[1], most), *case.wind_shape), dtype=np.float32)
-    scores = []
+    scores: list[list[float]] = []
     for block, others in _blocks(len(needed), latest):
         model = ErrorModel.fit(past.forecast_mw[others], past.actual_mw[others], case.period_hours)
         # Each block starts at other draws, so that their luck averages out.
@@ -124,4 +124,4 @@ def _contenders(drawn: Array, places: int) -> Array:
     """Fewer draws to sort, among which are each row's highest `places`."""
     chunks = min(len(drawn), 2 * places)
     maxima = drawn[: len(drawn) // chunks * chunks].reshape(chunks, -1, drawn.shape[1]).max(axis=1)
-    return drawn[(drawn >= np.sort(maxima, axis=0)[-places]).any(axis=1)]
+    return drawn.compress((drawn >= np.sort(maxima, axis=0)[-places]).any(axis=1), axis=0)
