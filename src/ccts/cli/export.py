@@ -10,6 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE")
     parser.add_argument("--output", metavar="MODEL", required=True, help="ending in .lp or .mps")
     options.add_policy_options(parser)
+    options.add_recourse_options(parser)
     options.add_sample_options(parser)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ccts.cli.history_options import add_history_options, history_options
-from ccts.cli.options import check_outputs, given
+from ccts.cli.options import add_recourse_options, check_outputs, given, recourse_terms
 from ccts.cli.output import tell
 from ccts.cli.table_options import add_table_options, table_options
 from ccts.errors import InputError
@@ -46,13 +46,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ccts.io.documents import save
-    from ccts.methods.overrides import with_policy
+    from ccts.methods.overrides import with_policy, with_recourse
 
     case = args.read(args)
     if changes := given(args, "policy", "risk", "utilization"):
         if not case.grid.wind_farms:
             raise InputError(f"--{next(iter(changes))} needs wind farms: add them with --wind")
         case = with_policy(case, args.policy, args.risk, args.utilization)
+    case = with_recourse(case, **recourse_terms(args))
     save(case, args.output)
     tell(f"Wrote {args.output}: {_contents(case)}")
     return 0
@@ -175,6 +176,7 @@ def _add_wind_terms(parser: argparse.ArgumentParser, utilization: float, *, norm
     add("--shortage-penalty", type=float, metavar="PRICE", help="$/MWh (default: 100)")
     for key, meaning in _NORMAL.items() if normal else ():
         add("--" + key.replace("_", "-"), type=float, metavar="NUMBER", help=meaning)
+    add_recourse_options(parser)
 
 
 def _normal_wind_terms(args: argparse.Namespace) -> dict[str, Any]:

@@ -24,6 +24,28 @@ def add_policy_options(parser: argparse.ArgumentParser) -> None:
     add("--utilization", type=float, metavar="SHARE", help="share of the wind to commit")
 
 
+def add_recourse_options(parser: argparse.ArgumentParser, *, risk: bool = True) -> None:
+    add = parser.add_argument_group("recourse", "what happens once the wind is known").add_argument
+    add(
+        "--recourse",
+        metavar="NAME",
+        help="shortage (the paper's: missing wind is paid for) or redispatch (units supply it)",
+    )
+    add(
+        "--imbalance-penalty",
+        type=float,
+        metavar="PRICE",
+        help="under redispatch, $/MWh of load lost or power dumped (default: the case's, or 5000)",
+    )
+    if risk:
+        add(
+            "--imbalance-risk",
+            type=float,
+            metavar="SHARE",
+            help="under redispatch, probability that any load may be lost or power dumped",
+        )
+
+
 def add_sample_options(
     parser: argparse.ArgumentParser, *, size: bool = True, file: bool = True
 ) -> None:
@@ -120,11 +142,15 @@ def check_result(
 
 def case_of(args: argparse.Namespace) -> "Case":
     from ccts.io.documents import load_case
-    from ccts.methods.overrides import with_policy
+    from ccts.methods.overrides import with_policy, with_recourse
 
     check_outputs(args, [args.case])
     case = with_policy(load_case(args.case), args.policy, args.risk, args.utilization)
-    return with_ensemble(args, case)
+    return with_ensemble(args, with_recourse(case, **recourse_terms(args)))
+
+
+def recourse_terms(args: argparse.Namespace) -> dict[str, Any]:
+    return given(args, "recourse", "imbalance_penalty", "imbalance_risk")
 
 
 def with_ensemble(args: argparse.Namespace, case: "Case") -> "Case":

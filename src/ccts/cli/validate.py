@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for saa, the risk level of the candidates' samples (default: half the risk)",
     )
     options.add_policy_options(parser)
+    options.add_recourse_options(parser)
     options.add_solver_options(parser)
     options.add_sample_options(parser, file=False)
     options.add_ensemble_option(parser)
