@@ -5,7 +5,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ccts.cli.history_options import add_history_options, history_options
-from ccts.cli.options import add_recourse_options, check_outputs, given, recourse_terms
+from ccts.cli.options import (
+    add_quick_start_option,
+    add_recourse_options,
+    check_outputs,
+    given,
+    recourse_terms,
+)
 from ccts.cli.output import tell
 from ccts.cli.table_options import add_table_options, table_options
 from ccts.errors import InputError
@@ -77,6 +83,7 @@ def _add_matpower(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="make a lossy DC line two one-way links, so that it loses power in reverse too",
     )
+    add_quick_start_option(parser, "those with minimum times of at most an hour in --units")
     _add_wind_terms(parser, 0.7, normal=True)
     add_table_options(parser, times=False)
 
@@ -92,6 +99,7 @@ def _matpower(args: argparse.Namespace) -> "Case":
         period_hours=args.period_hours,
         segments=args.segments,
         split_dc_lines=args.split_dc_lines,
+        quick_start=args.quick_start,
         table_options=table_options(args),
         **tables,
         **_normal_wind_terms(args),
@@ -106,6 +114,7 @@ def _add_pglib_uc(parser: argparse.ArgumentParser) -> None:
         metavar="NAMES",
         help="renewables that are uncertain wind: names or patterns such as '*WIND*', with commas",
     )
+    add_quick_start_option(parser, "those with minimum up and down times of at most an hour")
     _add_wind_terms(parser, 0.7, normal=True)
 
 
@@ -114,11 +123,14 @@ def _pglib_uc(args: argparse.Namespace) -> "Case":
 
     check_outputs(args, [args.source])
     wind = [name.strip() for names in args.wind for name in names.split(",")]
-    return import_pglib_uc(args.source, wind=wind, **_normal_wind_terms(args))
+    return import_pglib_uc(
+        args.source, wind=wind, quick_start=args.quick_start, **_normal_wind_terms(args)
+    )
 
 
 def _add_rts_gmlc(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--date", metavar="YYYY-MM-DD", required=True, help="the day to schedule")
+    add_quick_start_option(parser, "the combustion turbines")
     _add_wind_terms(parser, 0.5, normal=False)
 
 
@@ -126,7 +138,12 @@ def _rts_gmlc(args: argparse.Namespace) -> "Case":
     from ccts.importers.rts_gmlc import import_rts_gmlc
 
     check_outputs(args, [args.source, *Path(args.source).rglob("*.csv")])
-    return import_rts_gmlc(args.source, args.date, shortage_penalty_per_mwh=args.shortage_penalty)
+    return import_rts_gmlc(
+        args.source,
+        args.date,
+        shortage_penalty_per_mwh=args.shortage_penalty,
+        quick_start=args.quick_start,
+    )
 
 
 def _add_history(parser: argparse.ArgumentParser) -> None:
@@ -193,6 +210,7 @@ def _normal_wind_terms(args: argparse.Namespace) -> dict[str, Any]:
 
 def _contents(case: "Case") -> str:
     from ccts import plugins
+    from ccts.importers.omissions import some_of
     from ccts.reports.text import counted, stated
 
     grid = case.grid
@@ -206,6 +224,8 @@ def _contents(case: "Case") -> str:
         (len(grid.wind_farms), "wind farm", ""),
     ]
     text = ", ".join(counted(*each) for each in counts if each[0]) + "."
+    if quick := [unit.name for unit in grid.thermal_units if unit.quick_start]:
+        text += f"\n{counted(len(quick), 'quick-start unit')}: {some_of(quick)}."
     if (policy := case.policy) is None:
         return text
     return (

@@ -46,6 +46,19 @@ def add_recourse_options(parser: argparse.ArgumentParser, *, risk: bool = True) 
         )
 
 
+def add_quick_start_option(parser: argparse.ArgumentParser, usual: str) -> None:
+    parser.add_argument(
+        "--quick-start",
+        nargs="?",
+        const=True,
+        default=False,
+        type=lambda text: [name.strip() for name in text.split(",")],
+        metavar="NAMES",
+        help="units that may start once the wind is known: names or patterns, with commas; by "
+        f"itself, {usual}",
+    )
+
+
 def add_sample_options(
     parser: argparse.ArgumentParser, *, size: bool = True, file: bool = True
 ) -> None:

@@ -1,7 +1,6 @@
 """Cases from pglib-uc, the IEEE PES unit commitment benchmark library."""
 
-import fnmatch
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from ccts.domain.case import Case, Reserve
@@ -11,10 +10,12 @@ from ccts.domain.fields import Series
 from ccts.domain.grid import Bus, Grid
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.units import InitialState, RenewableUnit, ThermalUnit, WindFarm
-from ccts.errors import InputError, Problem, brief, suggestion
+from ccts.errors import InputError, Problem
 from ccts.importers.curves import rounded_curve
-from ccts.importers.omissions import Omissions, some_of
+from ccts.importers.names import matching
+from ccts.importers.omissions import Omissions
 from ccts.importers.pglib_uc_file import ROUNDING_MW, Renewable, System, Thermal, read_system
+from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.files import PathLike
 
@@ -32,17 +33,19 @@ def import_pglib_uc(
     uncertainty: WindDistribution | None = None,
     policy: ChanceConstraintPolicy | None = None,
     shortage_penalty_per_mwh: Series | None = None,
+    quick_start: QuickStart = False,
 ) -> Case:
     """Read a pglib-uc JSON file as a one-bus case.
 
     Renewables stay certain unless `wind` names them, exactly or by patterns such as "*_WIND_*".
     Those become wind farms, with their hourly maximum as the forecast. The other keywords then
-    replace the defaults that docs/importing.md states.
+    replace the defaults that docs/importing.md states. `quick_start` names thermal units likewise;
+    True takes those whose minimum up and down times are at most an hour.
     """
     omissions = Omissions(str(path))
     system = read_system(path, omissions)
     try:
-        farms = _matching([wind] if isinstance(wind, str) else wind, system.renewable_generators)
+        farms = matching(wind, system.renewable_generators, "wind", "renewable")
         reserve = system.reserves or ()
         case = Case(
             name=Path(Path(path).name.removesuffix(".gz")).stem,
@@ -52,24 +55,11 @@ def import_pglib_uc(
             reserve=Reserve(type="headroom", requirement_mw=reserve) if any(reserve) else None,
             **wind_terms(bool(farms), uncertainty, policy, shortage_penalty_per_mwh),
         )
+        case = with_quick_starts(case, quick_start)
     except InputError as error:
         raise InputError(error.problems, str(path)) from None
     omissions.warn()
     return case
-
-
-def _matching(patterns: Iterable[str], names: Collection[str]) -> set[str]:
-    chosen: set[str] = set()
-    found = []
-    for pattern in patterns:
-        matches = [name for name in names if fnmatch.fnmatchcase(name, pattern)]
-        chosen.update([pattern] if pattern in names else matches)
-        if not matches and pattern not in names:
-            hint = suggestion(pattern, names) or f"; the file has {some_of(list(names)) or 'none'}"
-            found.append(Problem("wind", f"no renewable matches {brief(pattern)}{hint}"))
-    if found:
-        raise InputError(found)
-    return chosen
 
 
 def _grid(system: System, farm_names: set[str], omissions: Omissions) -> Grid:

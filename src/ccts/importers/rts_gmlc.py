@@ -13,6 +13,7 @@ from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.units import RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import InputError, Problem, brief
 from ccts.importers.omissions import Omissions
+from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.rts_gmlc_folder import HOURS, Folder
 from ccts.importers.rts_gmlc_units import THERMAL_TYPES, thermal_unit
 from ccts.importers.wind_defaults import SHORTAGE_PENALTY_PER_MWH
@@ -49,14 +50,17 @@ def import_rts_gmlc(
     *,
     policy: ChanceConstraintPolicy | None = None,
     shortage_penalty_per_mwh: Series | None = None,
+    quick_start: QuickStart = False,
 ) -> Case:
     """The 24 hours of one date, with the wind history of all other dates, never its own.
 
     By default the policy is joint, to commit 50% of the wind at a risk of 10%, and the penalty is
-    $100/MWh. What ccts cannot represent is listed in `DataWarning`s.
+    $100/MWh. What ccts cannot represent is listed in `DataWarning`s. `quick_start` names units,
+    exactly or by patterns; True takes the combustion turbines.
     """
     system = RtsGmlc(folder)
     case = system.case(as_date(date), policy, shortage_penalty_per_mwh)
+    case = with_quick_starts(case, quick_start, system.turbines)
     system.omissions.warn()
     return case
 
@@ -74,6 +78,7 @@ class RtsGmlc:
     def __init__(self, folder: PathLike) -> None:
         self.folder = Folder(folder)
         self.omissions = Omissions(str(folder))
+        self.turbines: list[str] = []
         self._thermal: list[ThermalUnit] = []
         self._wind: list[Table] = []
         self._renewable: list[Table] = []
@@ -132,6 +137,8 @@ class RtsGmlc:
         kind = row.texts("Unit Type")[0].upper()
         if kind in THERMAL_TYPES:
             self._thermal.append(thermal_unit(row))
+            if kind == "CT":
+                self.turbines.append(_name(row))
         elif kind == "WIND":
             self._wind.append(row)
         elif kind not in _LEFT_OUT and self._has_series(row, "PMax MW"):

@@ -27,7 +27,7 @@ _NUMBERS = (
     "initial_hours",
     "initial_output_mw",
 )
-_FLAGS = ("must_run", "initial_on")
+_FLAGS = ("must_run", "quick_start", "initial_on")
 _TRUTH = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(
     ("0", "false", "no", "off"), False
 )

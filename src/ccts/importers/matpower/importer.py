@@ -23,6 +23,7 @@ from ccts.importers.matpower.ignored import list_ignored, list_islands
 from ccts.importers.matpower.pieces import Refiner
 from ccts.importers.matpower.profiles import read_load, read_wind
 from ccts.importers.omissions import Omissions
+from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.files import PathLike
 from ccts.io.tables import TableOptions
@@ -46,6 +47,7 @@ def import_matpower(
     policy: ChanceConstraintPolicy | None = None,
     shortage_penalty_per_mwh: Series | None = None,
     table_options: TableOptions | None = None,
+    quick_start: QuickStart = False,
 ) -> Case:
     """Read a MATPOWER .m file. Alone it gives one period: with `must_run`, a DC optimal power flow.
 
@@ -53,6 +55,7 @@ def import_matpower(
     farms. Polynomial costs get as many straight pieces as they need, or else `segments` equal
     ones. With `split_dc_lines`, a lossy DC line loses power both ways; in MATPOWER's model it
     gains power in reverse. docs/importing.md has the tables' columns and the defaults for wind.
+    `quick_start` names units; True takes those with minimum times of at most an hour in `units`.
     """
     if segments is not None:
         QuadraticCost(segments=segments)  # Refuses a bad count once, not for each unit.
@@ -98,6 +101,7 @@ def import_matpower(
             grid=grid,
             **wind_terms(bool(farms), uncertainty, policy, shortage_penalty_per_mwh),
         )
+        case = with_quick_starts(case, quick_start)
     list_islands(network.islands(base_mw, grid.lines), parts["bus"], omissions)
     list_ignored(file, parts, omissions)
     omissions.warn()
