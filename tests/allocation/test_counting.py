@@ -85,3 +85,15 @@ def test_a_jump_is_found_and_a_convex_curve_has_none():
     convex = (100 - levels) ** 2
     assert jumps_of(RiskCurve(levels, convex), 10_000).size == 0
     assert jumps_of(RiskCurve(levels, convex + 3000 * (levels <= 60)), 10_000).tolist() == [60]
+
+
+@pytest.mark.parametrize(
+    ("share", "width", "jumps"), [(0.007, 0.02, 0), (0.007, 0, 1), (0.04, 0.02, 1)]
+)
+def test_small_bumps_are_not_jumps_but_atoms_and_clusters_are(share, width, jumps):
+    rng = np.random.default_rng(0)
+    required = rng.standard_normal((100_000, 2))
+    bump = 2.2 + width * rng.random(required.shape)
+    required = np.where(rng.random(required.shape) < share, bump, required)
+    (tail,) = tails_of([required], [slice(0, 2)], 10_000)
+    assert [min(len(each), 1) for each in tail.jumps_mw] == [jumps, jumps]

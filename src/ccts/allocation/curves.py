@@ -37,13 +37,13 @@ def lower_hull(levels_mw: Array, counts: Array) -> Index:
     return np.array([point for *_, point in hull])
 
 
-def jumps_of(curve: RiskCurve, allowed: float) -> Array:
+def jumps_of(curve: RiskCurve, allowed: float, share: float = 0.01) -> Array:
     """The falling levels just under each jump that the convex hull would hide.
 
     The curve is split at the point furthest above its hull, and then its parts are, until what
-    is hidden is under 1% of `allowed` or could be sampling noise.
+    is hidden is under `share` of `allowed` or could be sampling noise.
     """
-    tolerance = max(0.01 * allowed, 3 * math.sqrt(allowed))
+    tolerance = max(share * allowed, 3 * math.sqrt(allowed))
     ends = [0, len(curve.counts)]
     hidden = _above_hull(curve, slice(None))
     while len(ends) - 2 < _MOST_JUMPS and hidden.max() > tolerance:

@@ -15,6 +15,7 @@ Ranks = NDArray[np.intp]
 
 _STEPS = np.sinh(np.linspace(-4.5, 4.5, 31)) / 8  # Logarithms of ranks, dense near zero.
 _SHARES = np.linspace(0, 1, 60) ** 2  # Of the allowance: where to look for jumps.
+_CLUSTER, _ATOM = 0.15, 0.001  # Of the allowance.
 
 UNDER_MW = 2 * TOLERANCE_MW
 """A level this far under a requirement breaks it."""
@@ -74,19 +75,34 @@ class Tail:
 
     @functools.cached_property
     def jumps_mw(self) -> list[Array]:
-        """For each row, the levels just under its jumps."""
-        curves = (
+        """For each row, the levels just under its jumps.
+
+        Quantiles fitted to data have small bumps in every row, which are not worth a binary. So
+        unless some row shows a large cluster, only atoms count.
+        """
+        curves = [
             RiskCurve(knots, _exceeding(needs, knots).astype(float))
             for needs, knots in zip(self.needs_mw, self._knots_mw, strict=True)
-        )
-        return [jumps_of(curve, self.allowed) for curve in curves]
+        ]
+        found = [jumps_of(curve, self.allowed) for curve in curves]
+        if not any(map(len, found)) or self._rows_with_inner(
+            [jumps_of(curve, self.allowed, _CLUSTER) for curve in curves]
+        ):
+            return found
+        least = 1 + _ATOM * self.allowed
+        return [
+            jumps[_exceeding(needs, jumps) - _exceeding(needs, jumps + 2 * UNDER_MW) > least]
+            for needs, jumps in zip(self.needs_mw, found, strict=True)
+        ]
 
     @property
     def is_clustered(self) -> bool:
         """Whether many rows jump below their top. A cap alone makes a jump at the top."""
+        return 4 * self._rows_with_inner(self.jumps_mw) >= len(self.needs_mw)
+
+    def _rows_with_inner(self, jumps_mw: list[Array]) -> int:
         tops = self.needs_mw[:, 0] - 2 * UNDER_MW
-        inner = [(jumps < top).any() for jumps, top in zip(self.jumps_mw, tops, strict=True)]
-        return 4 * sum(inner) >= len(inner)
+        return sum(bool((jumps < top).any()) for jumps, top in zip(jumps_mw, tops, strict=True))
 
     def local_curves(self, levels_mw: Array, *, safe: bool) -> tuple[list[RiskCurve], int]:
         """Each row's own count as it alone moves from `levels_mw`, and the count that rows share.
