@@ -10,6 +10,7 @@ from tests import closed_form
 from tests.ensembles import (
     Resampled,
     exact_optimum,
+    one_bus,
     random_ensemble,
     six_bus_members,
     true_risk,
@@ -44,6 +45,17 @@ def test_probabilities_count_as_repeated_members():
     case = with_policy(attrs.evolve(case, uncertainty=weighted), risk=0.25)
     optimum = exact_optimum(case, members.repeat(repeats, axis=0))
     assert ccts.solve(case).objective == pytest.approx(optimum, rel=1e-3)
+
+
+def test_an_ensembles_own_probabilities_need_no_margin(here):
+    """The windy member's 20% is under the risk by more than one sample's margin, but not two."""
+    members = np.array([[[40.0]], [[100.0]]])
+    case = one_bus(200, members, ccts.JointPolicy(utilization=1, risk=0.202))
+    wind = attrs.evolve(case.uncertainty, probabilities=[0.8, 0.2])
+    validator = ccts.Validator(validation_scenarios=100)
+    result = validator.validate(attrs.evolve(case, uncertainty=wind), execution=here)
+    assert result.risk.certified
+    assert result.schedule.wind_farms["W"].committed_mw == pytest.approx([40])
 
 
 def test_clusters_that_are_not_quite_atoms():

@@ -76,6 +76,14 @@ def test_atoms_stand_for_their_sample(seed):
     assert (floors_of(atoms.required_mw, allowed, atoms.counts) == tail.floor_mw).all()
 
 
+def test_known_probabilities_become_counts_with_ties_merged_and_zeros_left_out():
+    required = np.array([[1.0, 2], [3, 4], [1, 2], [9, 9], [0, 0]])
+    atoms = Atoms.in_proportion(required, np.array([0.1, 0.3, 0.25, 0, 0.35]), 1_000)
+    found = dict(zip(map(tuple, atoms.required_mw), atoms.counts, strict=True))
+    assert found == {(1, 2): 350, (3, 4): 300, (0, 0): 350}
+    assert Atoms.in_proportion(np.arange(2e3)[:, None], np.full(2_000, 5e-4), 10**6) is None
+
+
 def test_a_continuous_sample_has_no_atoms():
     assert Atoms.of([np.random.default_rng(0).random((2000, 2))]) is None
 

@@ -39,6 +39,14 @@ class Atoms:
         return cls(np.array(list(found.values())), np.array(list(counts.values()), dtype=float))
 
     @classmethod
+    def in_proportion(cls, required: Array, probabilities: Array, size: int) -> "Atoms | None":
+        """`size` scenarios, in which each of these comes as often as it should, to within one."""
+        _, first, atom = np.unique(_keys(required), return_index=True, return_inverse=True)
+        ends = np.rint(np.bincount(atom, probabilities).cumsum() * size)
+        met = (counts := np.diff(ends, prepend=0)) > 0
+        return cls(required[first[met]], counts[met]) if met.sum() <= _MOST else None
+
+    @classmethod
     def reduced(cls, required: Array, most: int) -> "Atoms":
         """Scenario reduction: a few of a sample, each counting for those nearest to it.
 

@@ -82,7 +82,14 @@ class WindDistribution(Strategy, abc.ABC):
     def _usable_dimension(self, case: "Case") -> int | None:
         return self.dimension(case) if self._holds(case, "transform") else None
 
-    def _holds(self, case: "Case", method: Literal["shortage", "transform"]) -> bool:
+    def _members(self, case: "Case") -> tuple[Array, Array] | None:
+        """Every wind that can occur and its probability, if they can be listed."""
+        return None
+
+    def _exact_members(self, case: "Case") -> tuple[Array, Array] | None:
+        return self._members(case) if self._holds(case, "_members") else None
+
+    def _holds(self, case: "Case", method: Literal["shortage", "transform", "_members"]) -> bool:
         """Whether the wind is still that of the class for which `method` was written."""
         kind = type(self)
         author = next(each for each in kind.__mro__ if method in vars(each))

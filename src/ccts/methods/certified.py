@@ -29,7 +29,7 @@ from ccts.solving.control import Control
 from ccts.solving.outcome import Outcome, committed_wind
 from ccts.solving.problem import CommitmentProblem
 from ccts.solving.search import Search
-from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, generator
+from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, distribution_of, generator
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
 
@@ -222,6 +222,9 @@ class Certifier:
         required = self._requirements(promise, index)
         size = min(draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
         size, whole = (max(count, self.settings.scenarios or 0) for count in (size, draws))
+        if not index and (atoms := self._known_atoms(promise, whole)):
+            # Known probabilities cannot mislead, so only the test needs a margin.
+            return DiscreteSample(whole, int(safe_risk * whole), atoms)
         self.control.say("Drawing scenarios")
         if atoms := Atoms.of(required(whole)):
             return DiscreteSample(whole, allowed(whole), atoms)
@@ -229,6 +232,14 @@ class Certifier:
         return DiffuseSample(
             size, allowed(size), tails, lambda: np.concatenate(list(required(_REDUCED_DRAWS)))
         )
+
+    def _known_atoms(self, promise: Promise, size: int) -> Atoms | None:
+        """From the distribution's own list of its members, unless a sampler was chosen."""
+        members = distribution_of(self.case)._exact_members(self.case)
+        if members is None or self.settings.sampler is not None:
+            return None
+        wind_mw, probabilities = members
+        return Atoms.in_proportion(promise.rows.required(wind_mw), probabilities, size)
 
     def _requirements(self, promise: Promise, index: int) -> Callable[[int], Iterator[Array]]:
         """From a number of scenarios to what they require, in batches."""

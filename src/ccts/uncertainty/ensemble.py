@@ -54,6 +54,9 @@ class EnsembleDistribution(WindDistribution):
             np.einsum("m,mft->ft", self._weights, short_mw >= 0).clip(max=1),
         )
 
+    def _members(self, case: Case) -> tuple[Array, Array]:
+        return self._for_case(case, self.wind_mw), self._weights
+
     def _for_case(self, case: Case, wind_mw: Array) -> Array:
         """The wind of the case's farms, in its order and within its capacities."""
         order = [self.farms.index(farm.name) for farm in case.grid.wind_farms]
