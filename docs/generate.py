@@ -81,6 +81,7 @@ PARTS = {
         "`by_round[]`": result.Round,
         "`costs`": schedule.Costs,
         "`risk` and `imbalance_risk`": result.Risk,
+        "`lost_load_floor`": result.LostLoadFloor,
         "`wind_quantiles`": result.WindQuantiles,
         "`settings`": ccts.Settings,
         "`schedule.thermal_units.<name>`": schedule.UnitSchedule,

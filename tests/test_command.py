@@ -40,6 +40,7 @@ def test_json_is_all_that_is_printed(solver):
 def test_example_solve_check(tmp_path):
     case, output = tmp_path / "case.json", tmp_path / "result.json"
     assert [line for line in run("example").out.splitlines() if line[0] != " "] == [
+        "two-bus",
         "six-bus",
         "ieee118",
     ]
@@ -47,7 +48,7 @@ def test_example_solve_check(tmp_path):
     assert run("check", case).code == 0
     solved = run("solve", case, "--output", output)
     assert solved.code == 0
-    assert "The promise is kept: certified" in solved.out
+    assert "The wind promise is certified" in solved.out
     assert run("check", output).code == 0
 
     data = json.loads(output.read_text())

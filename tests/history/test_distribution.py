@@ -12,7 +12,7 @@ from ccts.io.documents import load_case, save
 from ccts.methods.solve import solve
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
 from ccts.policies.rows import PolicyRows
-from ccts.reports.promise import verdict
+from ccts.reports.verdict import verdict
 from ccts.uncertainty.samplers import LatinHypercubeSampler
 from tests.history.made_up import made_up_history, true_wind, wind_case
 
@@ -144,7 +144,7 @@ def test_too_short_a_history_certifies_the_model_only():
     case = wind_case(uncertainty=made_up_history(8))
     result = solve(attrs.evolve(case, policy=JointPolicy(utilization=0.5, risk=0.1)))
     assert (result.risk.certified, result.risk.supported) == (True, False)
-    assert verdict(result).title == "Certified for the fitted model only, not for real days"
+    assert "certified for the fitted model only, not for real days" in verdict(result).title
 
 
 @pytest.mark.parametrize(

@@ -68,8 +68,8 @@ def test_one_farm_in_single_periods_has_one_risk_on_the_same_draws(six_bus):
 
 def test_reports_and_tables_give_both_risks(result):
     text, risk = words(result), result.risk
-    assert "commit at least 85% of the wind over the horizon, with a risk of at most 15%" in text
-    assert f"Risk on wind used {risk.used_estimate:.2%}" in text
+    assert "commit at least 85% of the wind over the horizon, failing in at most 15% of" in text
+    assert f"the policy fails in {risk.used_estimate:.1%} of outcomes" in text
     assert f"that risk is at most {risk.used_upper_limit:.2%}" in text
     assert "use at least" not in text
     summary = ccts.to_arrays(result)["summary"]

@@ -8,10 +8,11 @@ import numpy as np
 from ccts.domain import schedule as scheduled
 from ccts.domain.case import Case
 from ccts.domain.grid import Bus, DcLink, Grid, Line
+from ccts.domain.recourse import RedispatchRecourse
 from ccts.domain.units import RenewableUnit, ThermalUnit, WindFarm
 from ccts.policies.published import JointPolicy
 from ccts.results.backtest import Backtest, BacktestDay, BacktestSummary
-from ccts.results.result import Result, Risk, Round, Validation, WindQuantiles
+from ccts.results.result import LostLoadFloor, Result, Risk, Round, Validation, WindQuantiles
 from ccts.results.settings import Settings
 from ccts.results.sweep import Sweep, SweepPoint
 
@@ -66,6 +67,7 @@ def result(*, units=3, buses=3, farms=1, periods=24, names=(), extras=False):
     )
     levels = (0.05, 0.25, 0.5, 0.75, 0.95)
     fan = tuple(tuple((forecast * (0.5 + level)).tolist()) for level in levels)
+    quantiles = WindQuantiles(probabilities=levels, total_mw=fan, mean_mw=fan[2])
     return Result(
         status="optimal",
         objective=123_456.0,
@@ -74,7 +76,7 @@ def result(*, units=3, buses=3, farms=1, periods=24, names=(), extras=False):
         risk=risk() if farms else None,
         utilization=0.934 if farms else None,
         schedule=_schedule(case, shape),
-        wind_quantiles=WindQuantiles(probabilities=levels, total_mw=fan) if farms else None,
+        wind_quantiles=quantiles if farms else None,
         case=case,
         settings=Settings(),
         seconds=1.5,
@@ -118,6 +120,38 @@ def _schedule(case, shape):
             for i, bus in enumerate(grid.buses)
         },
     )
+
+
+def floor(estimate=0.667, lower_limit=0.6492):
+    return LostLoadFloor(estimate=estimate, lower_limit=lower_limit, confidence=0.95, draws=2000)
+
+
+def redispatched(imbalance_risk=0.01, names=(), **changes):
+    """The last unit is a quick-start one."""
+    base = result(names=names)
+    *units, last = base.case.grid.thermal_units
+    case = attrs.evolve(
+        base.case,
+        grid=attrs.evolve(
+            base.case.grid, thermal_units=[*units, attrs.evolve(last, quick_start=True)]
+        ),
+        recourse=RedispatchRecourse(imbalance_risk=imbalance_risk),
+    )
+    none = [0.0] * case.periods
+    planned = scheduled.FarmSchedule(
+        committed_mw=0.9 * case.forecast_mw[0], shortage_mw=none, policy_price_per_mwh=none
+    )
+    found = {
+        "status": "feasible",
+        "bound": None,
+        "objective_interval": (123_000.0, 123_912.0),
+        "costs": attrs.evolve(base.costs, shortage=0, imbalance=20_000),
+        "imbalance_risk": risk(0.004, 0.005, certified=imbalance_risk is not None),
+        "schedule": attrs.evolve(base.schedule, wind_farms={case.grid.wind_farms[0].name: planned}),
+        "case": case,
+        "promised_to": case.policy.describe_promise("use"),
+    }
+    return attrs.evolve(base, **found | changes)
 
 
 def unsolved(status="infeasible"):
@@ -218,6 +252,7 @@ DOCUMENTS = {
     "one period": lambda: result(periods=1),
     "bare": lambda: result(units=0, buses=1, farms=0),
     "infeasible": unsolved,
+    "redispatch": redispatched,
     "validation": validation,
     "no candidate": lambda: validation(base=unsolved(), upper_bound=None, gap=None),
     "sweep": sweep,

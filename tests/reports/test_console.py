@@ -1,4 +1,5 @@
 import io
+import re
 import subprocess
 import sys
 
@@ -7,6 +8,7 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
+from ccts.domain.case import Reserve
 from ccts.errors import InputError
 from ccts.io.documents import from_data, to_data
 from ccts.reports.console import print_report
@@ -40,7 +42,7 @@ def test_a_solve_shows_its_figures():
         "Cost $123,456",
         "Status optimal schedule checked",
         "Search gap 0.045%",
-        "Utilization 93.4%",
+        "Wind used 93.4%",
         "Start-up $3,000 2.4%",
         "G2 ········",
         "777.6 MWh is committed against a forecast of 648.0 MWh",
@@ -56,13 +58,13 @@ def test_a_solve_shows_its_figures():
 @pytest.mark.parametrize(
     ("risk", "finding"),
     [
-        (made_up.risk(0.097, 0.099), "The promise is kept: certified"),
+        (made_up.risk(0.097, 0.099), "The wind promise is certified"),
         (made_up.risk(0.0995, 0.101, certified=False), "is not shown to be kept"),
         (made_up.risk(0.1005, 0.102, certified=False), "is not shown to be kept"),
         (made_up.risk(0.05, 0.06, certified=False), "is not shown to be kept"),
         (made_up.risk(1.0, 1.0, certified=False, draws=1), "is not shown to be kept"),
-        (made_up.risk(0.27, 0.273, certified=False), "The promise is not kept"),
-        (None, "The true risk was not measured"),
+        (made_up.risk(0.27, 0.273, certified=False), "The wind promise is not kept"),
+        (None, "The true risk of failing was not measured"),
     ],
 )
 def test_says_plainly_whether_the_promise_is_kept(risk, finding):
@@ -98,13 +100,13 @@ def test_a_published_validation_has_its_table_and_rounds():
 def test_a_certified_validation_has_its_bounds():
     text = words(made_up.validation("certified"))
     assert "Lower bound $123,000" in text
-    assert "no schedule that keeps the promise is more than $492 cheaper" in text
+    assert "no schedule that keeps every promise is more than $492 cheaper" in text
     assert "Gap 0.40% between those bounds, at 95% confidence" in text
 
 
 def test_a_sweep_has_a_row_for_each_point():
     text = words(made_up.sweep())
-    assert "joint 10% $108,000 92.5% 9.7% certified 2.5 s" in text
+    assert "joint 10% $108,000 92.5% 9.7% certified" in text
     assert "joint 1% infeasible" in text
     assert "Too much wind." in text
     assert "a: hourly b: joint" in text
@@ -162,3 +164,44 @@ def test_a_sweep_shows_sample_sizes_only_where_they_were_swept():
     swept = words(attrs.evolve(sweep, points=(*sweep.points, *chosen)))
     assert "hourly 10% 1,001 $90,000" in swept
     assert "hourly, N = 200" in swept
+
+
+@pytest.mark.parametrize("width", range(70, 84))
+def test_no_line_ends_inside_a_quantity_or_a_flag(width):
+    stream = io.StringIO()
+    print_report(made_up.result(), Console(file=stream, width=width))
+    lines = [line.strip() for line in stream.getvalue().splitlines()]
+    assert not [line for line in lines if re.match(r"(h|s|MWh?)\b[^$]*$", line)]
+    assert not [line for line in lines if re.search("--[a-z-]+$|\uffff", line)]
+
+
+def test_a_wide_table_is_split_and_loses_no_figure():
+    points = [
+        attrs.evolve(
+            point,
+            objective=123_456_789_012.0,
+            promised_risk=point.promised_risk / 1024,
+            promised_utilization=0.123456 + i / 10,
+            lost_load_floor=made_up.floor(),
+        )
+        for i, point in enumerate(made_up.sweep().points[:6])
+    ]
+    text = printed(attrs.evolve(made_up.sweep(), points=tuple(points)))
+    assert len(re.findall(r"hourly +0.0048828125% +12.3456%", text)) == 2
+    assert len(re.findall(r"% +\$123,456,789,012 ", text)) == text.count("≥64%") == 6
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [
+        ("capacity", "as capacity above the load, is tightest in period 1: 10.0 MW, where 5.0 MW"),
+        ("headroom", "as headroom, is tightest in period 1: 53.2 MW, where 5.0 MW"),
+    ],
+)
+def test_shows_the_reserve_and_the_wind_curtailed(kind, expected):
+    """One unit of 100 MW is on, for 90 MW of load and 43.2 MW of a mean wind of 36 MW."""
+    result = made_up.result(periods=1)
+    case = attrs.evolve(result.case, reserve=Reserve(type=kind, requirement_mw=5))
+    text = words(attrs.evolve(result, case=case))
+    assert expected in text
+    assert "Wind used 93.4% on average; 2.4 MWh curtailed" in text

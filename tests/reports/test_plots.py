@@ -79,7 +79,9 @@ def test_the_frontier_is_cost_against_true_risk():
 def test_a_frontier_without_measured_risks_says_so(tmp_path):
     sweep = made_up.sweep()
     sweep = attrs.evolve(sweep, points=tuple(attrs.evolve(p, risk=None) for p in sweep.points))
-    assert {"Promised risk (%)", "Not certified"} <= set(texts(plots.frontier(sweep), tmp_path))
+    assert {"Policy risk promised (% of outcomes)", "Not certified"} <= set(
+        texts(plots.frontier(sweep), tmp_path)
+    )
 
 
 def test_bounds_and_backtest_show_their_figures():

@@ -10,8 +10,7 @@ from tests.reports.test_console import words
 
 def test_a_certified_solve_shows_no_bound():
     text = words(made_up.result())
-    assert "within the gap asked for, only for the wind levels fitted to the policy" in text
-    assert "Search gap 0.045% at those levels; others may cost less" in text
+    assert "Search gap 0.045% at the wind levels fitted to the policy; others may cost" in text
     assert "123,400" not in text
     assert "proven" not in text.lower()
 
@@ -31,3 +30,4 @@ def test_a_validation_shows_only_the_bound_on_the_true_optimum(method):
     assert "Lower bound $123,000 on the true optimum" in text
     assert "123,400" not in text
     assert "0.045%" not in text
+    assert "gap asked for" not in text

@@ -94,6 +94,14 @@ class Fleet:
             "stops, but its last output", self._before_mw, "shutdown_limit_mw", stop_mw
         )
 
+    def reserve_mw(self) -> Array:
+        """What is held in each period, by the case's rule, or as headroom if it has none."""
+        case = self._case
+        if case.reserve is None or case.reserve.type == "headroom":
+            return np.asarray(self._spare_mw().sum(axis=0))
+        load_mw = case.table(bus.load_mw for bus in case.grid.buses)
+        return np.asarray((self._on * self._each("max_mw")).sum(axis=0) - load_mw.sum(axis=0))
+
     def reserve_violations(self) -> Iterator[Problem]:
         case = self._case
         if case.reserve is None:

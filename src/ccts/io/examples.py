@@ -17,7 +17,7 @@ def example_files() -> dict[str, Path]:
 
 
 def load_example(name: str) -> Case:
-    """One of the shipped cases: `six-bus` or `ieee118`."""
+    """One of the shipped cases: `two-bus`, `six-bus` or `ieee118`."""
     files = example_files()
     if name not in files:
         known = ", ".join(files)

@@ -132,12 +132,15 @@ def result_of(case: Case, settings: Settings, outcome: Outcome, wind_mw: Array) 
     )
     if outcome.schedule is None or not case.grid.wind_farms:
         return result
-    quantiles = np.quantile(wind_mw.sum(axis=1), _PROBABILITIES, axis=0).round(6)
+    total_mw = wind_mw.sum(axis=1)
+    quantiles = np.quantile(total_mw, _PROBABILITIES, axis=0).round(6)
     return attrs.evolve(
         result,
         utilization=utilization(committed_wind(case, outcome.schedule), wind_mw),
         wind_quantiles=WindQuantiles(
-            probabilities=_PROBABILITIES, total_mw=tuple(map(tuple, quantiles.tolist()))
+            probabilities=_PROBABILITIES,
+            total_mw=tuple(map(tuple, quantiles.tolist())),
+            mean_mw=tuple(total_mw.mean(axis=0).round(6).tolist()),
         ),
     )
 

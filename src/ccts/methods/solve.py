@@ -17,6 +17,7 @@ from ccts.methods.caveats import with_caveats
 from ccts.methods.certified import Certifier
 from ccts.methods.evidence import OUT_OF_TIME
 from ccts.methods.infeasibility import proven_infeasible
+from ccts.methods.lost_load import with_lost_load_floor
 from ccts.methods.redispatch.certified import RedispatchCertifier
 from ccts.methods.redispatch.sampled import solve_scenarios
 from ccts.methods.saa import solve_saa
@@ -63,13 +64,16 @@ def as_given(result: R, case: Case, settings: Settings) -> R:
 def solve_here(case: Case, settings: Settings, control: Control) -> Result:
     """One attempt in this process, for a task that is retried by whatever runs it."""
     began = time.perf_counter()
+    if (offer := control.offer) is not None:
+        control = attrs.evolve(control, offer=lambda early: offer(with_lost_load_floor(early)))
     if redispatch_of(case) is not None:
         result = solve_redispatch(case, settings, 1 - settings.confidence, control)
     elif settings.method == "saa":
         result = solve_saa(case, settings, control)
     else:
         result = certify(case, settings, 1 - settings.confidence, None, control)
-    return attrs.evolve(with_caveats(result), seconds=time.perf_counter() - began)
+    result = with_caveats(with_lost_load_floor(result))
+    return attrs.evolve(result, seconds=time.perf_counter() - began)
 
 
 def solve_redispatch(case: Case, settings: Settings, error: float, control: Control) -> Result:

@@ -7,11 +7,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.reports.backtest import risk_interval
 from ccts.reports.blocks import Outcome, check_outcome
 from ccts.reports.promise import standing
-from ccts.reports.series import ScheduleSeries, wind_quantiles
+from ccts.reports.series import ScheduleSeries, curtailed_mwh, wind_quantiles
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result, Risk, Validation
 from ccts.results.sweep import Sweep, SweepPoint
@@ -64,12 +65,28 @@ def _use_and_promise(rows: Sequence[Result | SweepPoint]) -> Columns:
     return {f"risk_{key}": column for key, column in found.items()} | _texts(rows, "promised_to")
 
 
-def _risks(risks: Sequence[Risk | None], promised: Sequence[float]) -> Columns:
+def _risks(risks: Sequence[Risk | None], promised: Sequence[float | None]) -> Columns:
     found = _columns(risks, float, "estimate", "upper_limit", "confidence", "draws")
-    kept = [standing(r, p) if r else "" for r, p in zip(risks, promised, strict=True)]
+    pairs = zip(risks, promised, strict=True)
+    kept = ["" if risk is None or most is None else standing(risk, most) for risk, most in pairs]
     return {f"risk_{key}": column for key, column in found.items()} | {
         "promise": np.array(kept, str)
     }
+
+
+def _lost_load(rows: Sequence[Result | SweepPoint]) -> Columns:
+    floors = [row.lost_load_floor for row in rows]
+    found = _columns(floors, float, "estimate", "lower_limit", "draws")
+    return {f"lost_load_floor_{key}": column for key, column in found.items()}
+
+
+def _imbalance(result: Result, promised: float | None) -> Columns:
+    found = _risks([result.imbalance_risk], [promised])
+    return (
+        _limits("objective", [result.objective_interval])
+        | {"promised_imbalance_risk": np.array([promised], float)}
+        | {f"imbalance_{key}": column for key, column in found.items()}
+    )
 
 
 def _of_result(result: Result) -> dict[str, Columns]:
@@ -82,6 +99,14 @@ def _of_result(result: Result) -> dict[str, Columns]:
             | _columns(result.by_round, int, "passed")
         )
     tables["summary"] |= _use_and_promise([result])
+    tables["summary"] |= {"curtailed_mwh": np.array([curtailed_mwh(result)], float)}
+    if (recourse := redispatch_of(result.case)) is None:
+        tables["summary"] |= _lost_load([result])
+        del tables["summary"]["imbalance_cost"]
+    else:
+        tables["summary"] |= _imbalance(result, recourse.imbalance_risk)
+        for key in ("shortage_cost", "risk_used_estimate", "risk_used_upper_limit"):
+            del tables["summary"][key]
     return tables if result.schedule is None else tables | _of_schedule(result)
 
 
@@ -96,7 +121,7 @@ def _summary(result: Result) -> Columns:
         | _columns([result], str, "status")
         | _columns([result], float, "objective", "bound", "utilization")
         | {f"{key}_cost": column for key, column in costs.items()}
-        | _risks([result.risk], [policy.risk if policy else 1.0])
+        | _risks([result.risk], [policy.risk if policy else None])
         | _columns([result], float, "seconds")
         | _sentences([result], "explanation")
     )
@@ -111,9 +136,20 @@ def _of_schedule(result: Result) -> dict[str, Columns]:
         for kind, keys in _SERIES.items()
     }
     tables["thermal_units"]["on"] = series.on
+    if series.is_plan:
+        tables["thermal_units"]["quick_start"] = series.is_quick[:, None].repeat(len(period), 1)
+        axes = {key: tables["wind_farms"][key] for key in ("name", "period")}
+        tables["wind_farms"] = axes | {"planned_mw": series.committed_mw}
     tables["wind_farms"]["forecast_mw"] = result.case.forecast_mw
     tables["lines"]["limit_mw"] = series.limit_mw.repeat(len(period), axis=1)
     tables["buses"]["load_mw"] = series.load_mw
+    rule, (held_mw, required_mw) = result.case.reserve, series.reserve_mw[:, None]
+    tables["reserve"] = {
+        "type": np.array([rule.type if rule else "headroom"]),
+        "period": period.copy(),
+        "held_mw": held_mw,
+        "required_mw": required_mw,
+    }
     probability, total_mw = wind_quantiles(result)
     tables["wind_quantiles"] = {"probability": probability, "period": period, "total_mw": total_mw}
     return tables
@@ -130,6 +166,7 @@ def _points(sweep: Sweep) -> Columns:
         | _columns(points, float, "seconds")
         | _sentences(points, "explanation", "notes")
         | _use_and_promise(points)
+        | ({} if redispatch_of(sweep.case) else _lost_load(points))
     )
 
 

@@ -11,7 +11,7 @@ from ccts.results.result import Result
 from ccts.results.sweep import Sweep
 
 Outcome: TypeAlias = Result | Sweep | Backtest
-Tone: TypeAlias = Literal["good", "doubtful", "bad", "plain"]
+Tone: TypeAlias = Literal["good", "caution", "doubtful", "bad", "plain"]
 
 
 @attrs.frozen
@@ -25,7 +25,7 @@ class Fact:
 
 @attrs.frozen
 class Verdict:
-    """The answer in a sentence, then its evidence."""
+    """The answer in a sentence, then what must be read with it."""
 
     tone: Tone
     title: str
@@ -49,6 +49,8 @@ class Table:
     header: Sequence[str]
     align: str
     rows: Sequence[Sequence[str]]
+    keys: int = 1
+    """How many columns name a row. They are repeated if a narrow screen splits the table."""
 
 
 @attrs.frozen

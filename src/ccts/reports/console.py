@@ -1,10 +1,13 @@
 """Reports for the terminal."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from rich import box, table
+from rich.cells import cell_len
 from rich.console import Console, Group, RenderableType
 from rich.padding import Padding
+from rich.segment import Segments
 from rich.text import Text
 
 from ccts.reports.blocks import Fact, Outcome, Section, Table, Tone, check_outcome
@@ -18,8 +21,15 @@ from ccts.results.sweep import Sweep
 
 _WIDEST = 100
 _LABEL_WIDTH = 24
+_INDENT = _GAP = 2
+_NAME_WIDTH = 11
+# No line ends between a number and its unit, or inside a flag. Rich breaks at every kind of space,
+# so until the lines are laid out, such a space is a character that `printable` never gives.
+_GLUE = "\uffff"
+_UNBROKEN = re.compile(r"(\d(?= (?:MWh?|h|s|min)\b)|--[a-z-]+(?= [\w.]{1,12}\b)|\bccts|±) ")
 _STYLES: dict[Tone, str] = {
     "good": "bold green",
+    "caution": "bold yellow",
     "doubtful": "bold yellow",
     "bad": "bold red",
     "plain": "bold",
@@ -31,7 +41,10 @@ def print_report(document: Outcome, console: Console | None = None) -> None:
     check_outcome(document)
     console = console or Console()
     layout = _Layout(console)
-    console.print(Group(*layout.report(document)), width=layout.width)
+    drawn = console.render(
+        Group(*layout.report(document)), console.options.update(width=layout.width)
+    )
+    console.print(Segments(each._replace(text=each.text.replace(_GLUE, " ")) for each in drawn))
 
 
 class _Layout:
@@ -43,19 +56,23 @@ class _Layout:
         self._ascii_only = console.options.ascii_only
 
     def text(self, words: str, style: str = "", *, multiline: bool = False) -> Text:
-        return Text(printable(words, self._encoding, multiline=multiline), style, overflow="fold")
+        shown = printable(words, self._encoding, multiline=multiline)
+        return Text(_UNBROKEN.sub(rf"\1{_GLUE}", shown), style, overflow="fold")
 
     def report(self, document: Outcome) -> Iterator[RenderableType]:
         head = headline(document)
         yield self.text(head.title, "bold")
-        yield self.text(head.subtitle, "dim")
+        is_long = cell_len(head.subtitle) > self.width
+        subtitle = head.subtitle.replace(": ", ":\n", is_long)
+        yield self.text(subtitle, "dim", multiline=True)
         yield Text()
+        yield self.text(head.verdict.title, _STYLES[head.verdict.tone])
         yield self._facts(head.facts)
         for section in sections(document):
             yield from self._titled(section.title, "bold", list(self._body(section, document)))
         if remarks := notes(document):
             yield from self._titled("Notes", "bold", [self._bullets(remarks)])
-        # Last, because the end of a long report is what stays on the screen.
+        # Again, because the end of a long report is what stays on the screen.
         evidence = [self.text(line) for line in head.verdict.evidence]
         yield from self._titled(head.verdict.title, _STYLES[head.verdict.tone], evidence)
 
@@ -64,12 +81,14 @@ class _Layout:
     ) -> Iterator[RenderableType]:
         yield Text()
         yield self.text(title, style)
-        yield from (Padding.indent(part, 2) for part in body)
+        yield from (Padding.indent(part, _INDENT) for part in body)
 
     def _body(self, section: Section, document: Outcome) -> Iterator[RenderableType]:
         yield from map(self.text, section.sentences)
         if section.table is not None:
-            yield self._table(section.table)
+            for index, part in enumerate(_parts(section.table, self.width - _INDENT)):
+                yield from [Text()] * bool(index)
+                yield self._table(part)
         if chart := self._chart(section, document):
             yield self._strips(chart)
             yield from (self.text(line, "dim") for line in chart.key)
@@ -126,6 +145,29 @@ class _Layout:
 
 
 _ASCII_RULE = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
+
+
+def _parts(content: Table, width: int) -> Iterator[Table]:
+    """The table, split between columns where it would otherwise break a number or a heading."""
+
+    def needed(column: int) -> int:
+        heading = max(map(cell_len, content.header[column].split("\n")))
+        cells = max((cell_len(row[column]) for row in content.rows), default=0)
+        is_words = content.align[column] == "<"
+        return _GAP + (min(max(heading, cells), _NAME_WIDTH) if is_words else max(heading, cells))
+
+    keys = list(range(content.keys))
+    parts = [keys.copy()]
+    for column in range(content.keys, len(content.header)):
+        if parts[-1] != keys and sum(map(needed, [*parts[-1], column])) - _GAP > width:
+            parts.append(keys.copy())
+        parts[-1].append(column)
+    for part in parts:
+        yield Table(
+            [content.header[column] for column in part],
+            "".join(content.align[column] for column in part),
+            [[row[column] for column in part] for row in content.rows],
+        )
 
 
 def _grid(columns: int, gap: int = 2) -> table.Table:

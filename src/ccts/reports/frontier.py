@@ -35,4 +35,4 @@ def frontier(sweep: Sweep) -> Frontier:
         curves.setdefault(name, []).append((risk, cost, point))
     for curve in curves.values():
         curve.sort(key=lambda entry: entry[0])
-    return Frontier("True risk" if measured else "Promised risk", curves)
+    return Frontier("Policy broken" if measured else "Policy risk promised", curves)

@@ -4,22 +4,18 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ccts.domain.case import Case
+from ccts.domain.recourse import redispatch_of
 from ccts.reports.backtest import backtest_verdict, is_averaged
-from ccts.reports.blocks import Fact, Headline, Outcome, Verdict
-from ccts.reports.promise import ONLY_WIND_USED, promise, standing, verdict
+from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
+from ccts.reports.facts import result_facts
+from ccts.reports.promise import USE_REDISPATCH, at_least, least_lost, promise, standing
 from ccts.reports.text import counted, duration, money, percent, stated
+from ccts.reports.verdict import verdict
 from ccts.results.backtest import Backtest, BacktestSummary
 from ccts.results.result import Result, Validation
 from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_PROMISES = 6
-_AT_LEVELS = "only for the wind levels fitted to the policy"
-_STATUSES = {
-    "optimal": "within the gap asked for",
-    "feasible": "not shown to be within the gap asked for",
-    "infeasible": "proven to have no schedule",
-    "no-solution": "no schedule was found",
-}
 
 
 def headline(document: Outcome) -> Headline:
@@ -28,7 +24,7 @@ def headline(document: Outcome) -> Headline:
     if isinstance(document, Sweep):
         return _of_sweep(document)
     action = "Validation" if isinstance(document, Validation) else "Solve"
-    facts = list(_result_facts(document))
+    facts = list(result_facts(document))
     return Headline(_title(document.case), _run(action, document), facts, verdict(document))
 
 
@@ -44,68 +40,11 @@ def _run(action: str, document: Result | Sweep) -> str:
         counted(len(case.grid.buses), "bus", "buses"),
         f"{counted(case.periods, 'period')} of {case.period_hours:.4g} h",
     ]
+    recourse = ", with redispatch," if redispatch_of(case) else ""
     return (
-        f"{action} by the {settings.method} method in {duration(document.seconds)}: "
+        f"{action} by the {settings.method} method{recourse} in {duration(document.seconds)}: "
         f"{', '.join(sizes)}"
     )
-
-
-def _result_facts(result: Result) -> Iterator[Fact]:
-    saa = result.settings.method == "saa"
-    if result.objective is not None:
-        over = "mean over the sample" if saa else "expected over the distribution"
-        yield Fact("Cost", money(result.objective), over if result.case.grid.wind_farms else "")
-    if result.risk is not None and result.case.policy is not None:
-        promised = f"promised at most {stated(result.case.policy.risk)}"
-        yield Fact("Risk", percent(result.risk.estimate, 2), f"on wind committed; {promised}")
-        if (used := result.risk.used_estimate) is not None:
-            yield Fact("Risk on wind used", percent(used, 2), "on the same draws; not promised")
-    if result.utilization is not None:
-        over = "the sample" if saa else "fresh draws"
-        yield Fact("Utilization", percent(result.utilization), f"of the wind is used, over {over}")
-    yield from _proof_facts(result)
-    if isinstance(result, Validation):
-        yield from _bound_facts(result)
-
-
-def _proof_facts(result: Result) -> Iterator[Fact]:
-    """The search knows only its own problem, whose optimum may be above the true one."""
-    checked = "" if result.schedule is None else "schedule checked; "
-    scope = _search_scope(result)
-    within = f", {scope}" if scope and result.schedule is not None else ""
-    yield Fact("Status", result.status, checked + _STATUSES[result.status] + within)
-    if result.bound is None or isinstance(result, Validation):
-        return
-    gap = ""
-    if result.objective:
-        gap = f"{max(result.objective - result.bound, 0) / abs(result.objective):.3%}"
-    if scope != _AT_LEVELS:
-        detail = (scope or "on the problem solved") + (gap and f"; gap {gap}")
-        yield Fact("Proven bound", money(result.bound), detail)
-    elif gap:
-        yield Fact("Search gap", gap, "at those levels; others may cost less: see ccts validate")
-
-
-def _search_scope(result: Result) -> str:
-    if not result.case.grid.wind_farms:
-        return ""
-    if result.settings.method == "saa":
-        return "for this sample only"
-    return "" if result.case.policy is None else _AT_LEVELS
-
-
-def _bound_facts(validation: Validation) -> Iterator[Fact]:
-    lower, upper, gap = validation.lower_bound, validation.upper_bound, validation.gap
-    confidence = f"{stated(validation.settings.confidence)} confidence"
-    if validation.settings.method == "saa":
-        confidence = f"a nominal {confidence}"
-    yield Fact("Lower bound", "none" if lower is None else money(lower), "on the true optimum")
-    if upper is None:
-        yield Fact("Upper bound", "none", "no schedule was shown to keep the promise")
-    else:
-        yield Fact("Upper bound", money(upper), "on the schedule's expected cost")
-    between = f"between those bounds, at {confidence}"
-    yield Fact("Gap", "none" if gap is None else percent(gap, 2), between)
 
 
 def point_standing(point: SweepPoint) -> str:
@@ -127,7 +66,7 @@ def _of_sweep(sweep: Sweep) -> Headline:
 def point_name(point: SweepPoint) -> str:
     sample = "" if point.scenarios is None else f", N = {point.scenarios:,}"
     return (
-        f"{point.policy}, risk {stated(point.promised_risk)}, "
+        f"{point.policy}, policy risk {stated(point.promised_risk)}, "
         f"β = {stated(point.promised_utilization)}{sample}"
     )
 
@@ -145,22 +84,34 @@ def _sweep_verdict(sweep: Sweep) -> Verdict:
     if not solved:
         return Verdict("bad", "No point has a schedule")
     risks = [point.risk for point in sweep.points if point.risk is not None]
-    evidence = list(_sweep_promises(sweep))
-    if used := sorted(risk.used_estimate for risk in risks if risk.used_estimate is not None):
-        spread = " to ".join(dict.fromkeys(map(percent, (used[0], used[-1]))))
-        evidence.append(f"{ONLY_WIND_USED} the risk measured is {spread}.")
-    evidence += dict.fromkeys(risk.basis for risk in risks)
+    lines = list(_sweep_promises(sweep))
+    lines += dict.fromkeys(risk.basis for risk in risks if not risk.supported)
     among = f"of {counted(solved, 'point')} with a schedule"
     if counts["certified"] == solved:
-        return Verdict("good", f"The promise is certified at {solved:,} {among}", evidence)
-    if sweep.settings.method == "saa":
-        evidence.append("For schedules that keep their promise, use --method certified.")
-    if counts["not kept"]:
-        return Verdict(
-            "bad", f"The promise is not kept at {counts['not kept']:,} {among}", evidence
-        )
-    title = f"The promise is not shown to be kept at {solved - counts['certified']:,} {among}"
-    return Verdict("doubtful", title, evidence)
+        found = Verdict("good", f"The wind promise is certified at {solved:,} {among}", lines)
+    elif broken := counts["not kept"]:
+        found = Verdict("bad", f"The wind promise is not kept at {broken:,} {among}", lines)
+    else:
+        title = f"The wind promise is not shown to be kept at {solved - counts['certified']:,}"
+        found = Verdict("doubtful", f"{title} {among}", lines)
+    if found.tone != "good" and sweep.settings.method == "saa":
+        lines.append("For schedules that keep their promise, use --method certified.")
+    return found if redispatch_of(sweep.case) else _with_lost_load(found, sweep)
+
+
+def _with_lost_load(found: Verdict, sweep: Sweep) -> Verdict:
+    """Under the paper's recourse, no verdict is simply good."""
+    floors = [point.lost_load_floor for point in sweep.points]
+    shares = sorted(least_lost(floor) for floor in floors if floor and floor.estimate)
+    tone: Tone = "caution" if shares else "plain"
+    clause, seen = "; the risk of lost load is unknown", ""
+    if shares:
+        clause = f"{', but' if found.tone == 'good' else ';'} {len(shares):,} can lose load"
+        spread = " to ".join(dict.fromkeys(map(at_least, (shares[0], shares[-1]))))
+        seen = f", so those points lose load in at least {spread} of outcomes"
+    remedy = f"No unit has to replace wind that does not come{seen}. {USE_REDISPATCH}"
+    tone = tone if found.tone == "good" else found.tone
+    return Verdict(tone, found.title + clause, [*found.evidence, remedy])
 
 
 def _of_backtest(backtest: Backtest) -> Headline:

@@ -4,27 +4,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.reports.blocks import Section, Table
-from ccts.reports.series import NEGLIGIBLE, ScheduleSeries, period_groups
+from ccts.reports.series import NEGLIGIBLE, ScheduleSeries, curtailed_mwh, period_groups
 from ccts.reports.text import counted, money, number, percent, spans
 from ccts.results.result import Result
 
 _MOST_LINES = 10
 _MOST_PERIOD_ROWS = 24
+_PLAN = (
+    "Only the commitment binds. The plan is its cheapest dispatch at the forecast, with the "
+    "reserve held; once the wind is known, the units are dispatched again."
+)
 
 
 def schedule_sections(result: Result) -> Iterator[Section]:
     series = ScheduleSeries(result)
     grid = result.case.grid
-    yield _dispatch(series)
     if result.costs is not None:
-        yield Section("costs", "Costs", table=_costs(result.costs))
+        yield _costs(result.case, result.costs)
+    yield _dispatch(series)
     if grid.thermal_units:
         yield _commitment(series)
     if grid.wind_farms:
-        yield _wind(series)
+        yield _wind(series, curtailed_mwh(result))
     if grid.lines:
         yield _lines(series)
     yield _prices(series)
@@ -42,55 +48,86 @@ def _dispatch(series: ScheduleSeries) -> Section:
         f"with a peak of {number(series.load_mw.sum(axis=0).max())} MW."
     )
     supplies = [f"{number(series.mwh(mw))} from {kind}" for kind, mw in sources.items() if mw.size]
-    supply = f" Scheduled, in MWh: {'; '.join(supplies)}." if supplies else ""
-    return Section("dispatch", "Dispatch", [load + supply])
+    verb = "Planned" if series.is_plan else "Scheduled"
+    supply = f" {verb}, in MWh: {'; '.join(supplies)}." if supplies else ""
+    if not series.is_plan:
+        return Section("dispatch", "Dispatch", [load + supply])
+    return Section("dispatch", "Plan", [_PLAN, load + supply])
 
 
-def _costs(costs: Costs) -> Table:
-    kinds = {
-        "Production": costs.production,
-        "Start-up": costs.startup,
-        "Shutdown": costs.shutdown,
-        "Expected wind shortage": costs.shortage,
-        "Total": costs.total,
-    }
+def _costs(case: Case, costs: Costs) -> Section:
+    kinds = {"Production": costs.production, "Start-up": costs.startup, "Shutdown": costs.shutdown}
+    sentences = []
+    if (recourse := redispatch_of(case)) is None:
+        kinds["Expected wind shortage"] = costs.shortage
+    else:
+        kinds["Imbalance"], price = costs.imbalance, recourse.imbalance_penalty_per_mwh
+        energy = f", and averages {number(costs.imbalance / price, 3)} MWh" if price else ""
+        sentences.append(
+            "These are means over the outcomes, not the costs of the plan. Imbalance, which is "
+            f"load lost or power dumped, costs {money(price)}/MWh{energy}."
+        )
     rows = [
         (kind, money(cost), percent(cost / costs.total if costs.total > 0 else None))
-        for kind, cost in kinds.items()
+        for kind, cost in (kinds | {"Total": costs.total}).items()
     ]
-    return Table(("Kind", "Cost", "Share"), "<>>", rows)
+    return Section("costs", "Costs", sentences, Table(("Kind", "Cost", "Share"), "<>>", rows))
 
 
 def _commitment(series: ScheduleSeries) -> Section:
-    always, never = int(series.on.all(axis=1).sum()), int((~series.on.any(axis=1)).sum())
+    on, quick = series.on[~series.is_quick], int(series.is_quick.sum())
+    always, never = int(on.all(axis=1).sum()), int((~on.any(axis=1)).sum())
     summary = (
         f"Of {counted(len(series.on), 'thermal unit')}: {always:,} always on, "
-        f"{len(series.on) - always - never:,} switching, {never:,} always off."
+        f"{len(on) - always - never:,} switching, {never:,} always off"
     )
-    return Section("commitment", "Commitment", [summary])
+    if quick:
+        summary += (
+            f", {quick:,} quick-start. A quick-start unit is committed anew in each outcome: its "
+            "states here are the plan's, and bind nothing"
+        )
+    return Section("commitment", "Commitment", [f"{summary}.", _reserve(series)])
 
 
-def _wind(series: ScheduleSeries) -> Section:
-    committed, forecast = series.mwh(series.committed_mw), series.mwh(series.case.forecast_mw)
-    shortage = series.mwh(series.of("wind_farms", "shortage_mw"))
-    summary = (
-        f"{number(committed)} MWh is committed against a forecast of {number(forecast)} MWh; "
-        f"the expected shortage is {number(shortage)} MWh."
+def _reserve(series: ScheduleSeries) -> str:
+    (held_mw, required_mw), rule = series.reserve_mw, series.case.reserve
+    tightest = int((held_mw - required_mw).round(4).argmin())
+    kind = "capacity above the load" if rule and rule.type == "capacity" else "headroom"
+    required = f"{number(required_mw[tightest])} MW" if rule else "none"
+    return (
+        f"The {'plan' if series.is_plan else 'schedule'}'s reserve, as {kind}, is tightest in "
+        f"period {tightest + 1}: {number(held_mw[tightest])} MW, where {required} is required."
     )
+
+
+def _wind(series: ScheduleSeries, curtailed: float | None) -> Section:
+    counted_on = number(series.mwh(series.committed_mw))
+    forecast = number(series.mwh(series.case.forecast_mw))
+    if series.is_plan:
+        summary = f"The plan takes {counted_on} MWh of a forecast of {forecast} MWh."
+    else:
+        shortage = number(series.mwh(series.of("wind_farms", "shortage_mw")))
+        summary = (
+            f"{counted_on} MWh is committed against a forecast of {forecast} MWh; the expected "
+            f"shortage is {shortage} MWh."
+        )
+    if curtailed is not None:
+        summary += f" On average over the outcomes, {number(curtailed)} MWh is curtailed."
     return Section("wind", "Wind", [summary])
 
 
 def _lines(series: ScheduleSeries) -> Section:
     names, ranked = series.names("lines"), series.lines_by_stress()
+    title = series.titled("Line loading")
     binding = [line for line in ranked if series.binding[line].any()]
     if not ranked:
-        return Section("lines", "Line loading", ["No line has a limit."])
+        return Section("lines", title, ["No line has a limit."])
     if not binding:
         peak = percent(series.loading[ranked[0]].max())
         summary = (
             f"No line binds. The most loaded, {names[ranked[0]]}, reaches {peak} of its limit."
         )
-        return Section("lines", "Line loading", [summary])
+        return Section("lines", title, [summary])
     rows = [
         (
             names[line],
@@ -100,23 +137,25 @@ def _lines(series: ScheduleSeries) -> Section:
         )
         for line in binding[:_MOST_LINES]
     ]
-    header = ("Line", "Limit MW", "Top shadow price $/MWh", "Binds in periods")
+    header = ("Line", "Limit\nMW", "Top shadow price\n$/MWh", "Binds in periods")
     summary = f"At the limit in some period: {len(binding):,} of {counted(len(names), 'line')}."
     rest = len(binding) - len(rows)
     left_out = [f"Left out: {counted(rest, 'binding line')} of lower worth."] if rest else []
-    return Section("lines", "Line loading", [summary], Table(header, "<>><", rows), left_out)
+    return Section("lines", title, [summary], Table(header, "<>><", rows), left_out)
 
 
 def _prices(series: ScheduleSeries) -> Section:
     prices, buses = series.price_per_mwh, [f"bus {name}" for name in series.names("buses")]
     if np.ptp(prices) < NEGLIGIBLE:
-        sentences = [f"The price is {money(prices.max(), cents=True)}/MWh throughout."]
+        sentences = [f"The LMP is {money(prices.max(), cents=True)}/MWh throughout."]
     else:
         low, high = _at(prices, prices.argmin(), buses), _at(prices, prices.argmax(), buses)
-        sentences = [f"Prices run from {low} to {high}."]
-    if series.case.policy is not None and series.case.grid.wind_farms:
+        sentences = [f"LMPs run from {low} to {high}."]
+    if series.is_plan:
+        sentences.append("Each outcome has its own, and the policy does not apply to the plan.")
+    elif series.case.policy is not None and series.case.grid.wind_farms:
         sentences.append(_policy_cost(series))
-    return Section("prices", "Prices", sentences)
+    return Section("prices", series.titled("Prices"), sentences)
 
 
 def _policy_cost(series: ScheduleSeries) -> str:
@@ -153,11 +192,14 @@ def _periods(series: ScheduleSeries) -> Section:
     }
     if case.grid.wind_farms:
         columns["Forecast\nwind MW"] = means(case.forecast_mw)
-        columns["Committed\nwind MW"] = means(series.committed_mw)
-    columns["Low price\n$/MWh"] = [number(series.price_per_mwh[:, g].min(), 2) for g in groups]
-    columns["Top price\n$/MWh"] = highest(series.price_per_mwh)
-    if case.grid.wind_farms and case.policy is not None:
+        verb = "Planned" if series.is_plan else "Committed"
+        columns[f"{verb}\nwind MW"] = means(series.committed_mw)
+    columns["Reserve\nMW"] = means(series.reserve_mw[:1])
+    columns["Low LMP\n$/MWh"] = [number(series.price_per_mwh[:, g].min(), 2) for g in groups]
+    columns["Top LMP\n$/MWh"] = highest(series.price_per_mwh)
+    if case.grid.wind_farms and case.policy is not None and not series.is_plan:
         columns["Policy\n$/MWh"] = highest(series.policy_price_per_mwh)
     table = Table(list(columns), ">" * len(columns), list(zip(*columns.values(), strict=True)))
+    title = "The plan by period" if series.is_plan else "By period"
     merged = ["Single periods are left out: each row has mean MW and extreme prices."]
-    return Section("periods", "By period", (), table, merged if groups[0].stop > 1 else ())
+    return Section("periods", title, (), table, merged if groups[0].stop > 1 else ())

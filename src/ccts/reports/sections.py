@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from ccts.reports.backtest import backtest_standing, is_averaged, risk_interval
 from ccts.reports.backtest_days import days_sections
 from ccts.reports.blocks import Outcome, Section, Table
+from ccts.reports.facts import is_nominal
 from ccts.reports.frontier import sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
+from ccts.reports.promise import at_least, least_lost
 from ccts.reports.schedule_sections import schedule_sections
 from ccts.reports.text import MISSING, counted, duration, money, number, percent, stated
+from ccts.reports.verdict import evidence_sections
 from ccts.reports.wind_model import wind_model_sections
 from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
@@ -16,10 +19,11 @@ from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_ROUNDS = 25
 _MOST_DAILY_NOTES = 10
-_RISK_ON_USE = "Risk\non use"
+_RISK_ON_USE = "Broken\non use"
+_LOST_LOAD = "Load\nlost"
 _SHARED = {
     "Policy": "the {} policy",
-    "Risk\nasked": "risk {}",
+    "Policy\nrisk": "policy risk {}",
     "β": "β = {}",
     "N": "N = {}",
 }
@@ -31,6 +35,7 @@ def sections(document: Outcome) -> Iterator[Section]:
     elif isinstance(document, Sweep):
         yield from _sweep(document)
     else:
+        yield from evidence_sections(document)
         if isinstance(document, Validation):
             yield from _validation(document)
         if document.schedule is not None:
@@ -69,7 +74,7 @@ def notes(document: Outcome) -> list[str]:
 
 
 def _validation(validation: Validation) -> Iterator[Section]:
-    if validation.settings.method != "saa":
+    if not is_nominal(validation):
         yield Section("bounds", "Bounds", [_what_bounds_show(validation)])
         return
     row = {
@@ -85,7 +90,9 @@ def _validation(validation: Validation) -> Iterator[Section]:
     if validation.rank is not None:
         footnotes.append(f"A round's LB is its L-th smallest bound, with L = {validation.rank}.")
     if validation.sample_risk is not None:
-        footnotes.append(f"Candidates were fitted at a risk of {stated(validation.sample_risk)}.")
+        footnotes.append(
+            f"Candidates were fitted at a policy risk of {stated(validation.sample_risk)}."
+        )
     table = Table(list(row), ">" * len(row), [list(row.values())])
     yield Section("bounds", "Bounds", (), table, footnotes)
     if validation.by_round:
@@ -97,8 +104,8 @@ def _what_bounds_show(validation: Validation) -> str:
     if lower is None or upper is None:
         return "Without both bounds, the distance from the true optimum is unknown."
     return (
-        f"At {stated(validation.settings.confidence)} confidence, no schedule that keeps the "
-        f"promise is more than {money(upper - lower)} cheaper than this one, in expected cost."
+        f"At {stated(validation.settings.confidence)} confidence, no schedule that keeps "
+        f"every promise is more than {money(upper - lower)} cheaper than this one, on average."
     )
 
 
@@ -122,7 +129,7 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     points = sweep.points
     asked = {
         "Policy": [point.policy for point in points],
-        "Risk\nasked": [stated(point.promised_risk) for point in points],
+        "Policy\nrisk": [stated(point.promised_risk) for point in points],
         "β": [stated(point.promised_utilization) for point in points],
         "N": [number(point.scenarios, 0) for point in points],
     }
@@ -132,28 +139,45 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     columns = {key: cells for key, cells in asked.items() if key not in fixed} | {
         "Cost": [_point_cost(point) for point in points],
         "Wind\nused": [percent(point.utilization) for point in points],
-        "True\nrisk": [percent(p.risk.estimate if p.risk else None) for p in points],
+        "Policy\nbroken": [percent(p.risk.estimate if p.risk else None) for p in points],
         "Promise": [MISSING if p.objective is None else point_standing(p) for p in points],
         _RISK_ON_USE: [percent(p.risk.used_estimate if p.risk else None) for p in points],
-        "Time": [duration(point.seconds) for point in points],
+        _LOST_LOAD: [_point_lost_load(point) for point in points],
     }
-    if set(columns[_RISK_ON_USE]) <= {MISSING}:
-        del columns[_RISK_ON_USE]
+    for key in (_RISK_ON_USE, _LOST_LOAD):
+        if set(columns[key]) <= {MISSING}:
+            del columns[key]
     align = "".join("<" if key in ("Policy", "Promise") else ">" for key in columns)
-    table = Table(list(columns), align, list(zip(*columns.values(), strict=True)))
+    rows = list(zip(*columns.values(), strict=True))
+    table = Table(list(columns), align, rows, keys=len(asked) - len(fixed))
     shared = [_SHARED[key].format(cell) for key, cell in fixed.items() if cell != MISSING]
     sentences = [f"At every point: {', '.join(shared)}."] if shared else []
     footnotes = [
-        "β is the policy's utilization setting. True risk is measured on fresh draws and counts "
-        "the wind committed, as the promise does."
+        "β is the policy's utilization setting, and the policy risk is the share of outcomes in "
+        "which it may be broken. How often it was is measured on fresh draws."
     ]
     if _RISK_ON_USE in columns:
-        footnotes.append("Risk on use counts only the wind used, and is not promised.")
+        footnotes.append(
+            "The promise counts the wind committed. Broken on use counts only the wind used, and "
+            "is not promised."
+        )
+    if _LOST_LOAD in columns:
+        footnotes.append(
+            "Load lost is the share of outcomes in which the units that are on cannot cover the "
+            "missing wind. It leaves out line limits, so finding none does not show safety."
+        )
+    footnotes += dict.fromkeys(p.risk.basis for p in points if p.risk and p.risk.supported)
     if any(point.status == "feasible" for point in points):
         footnotes.append("* Checked, but the search did not close the gap asked for.")
     yield Section("points", "Points", sentences, table, footnotes)
     if any(point.objective is not None for point in points):
-        yield Section("frontier", "Cost against risk")
+        yield Section("frontier", "Cost against the risk of breaking the policy")
+
+
+def _point_lost_load(point: SweepPoint) -> str:
+    if (floor := point.lost_load_floor) is None:
+        return MISSING
+    return f"≥{at_least(least_lost(floor))}" if floor.estimate else "unknown"
 
 
 def _point_cost(point: SweepPoint) -> str:

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ccts.checker.tables import Table
+from ccts.checker.thermal import Fleet
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError, Problem
 from ccts.results.result import Result, WindQuantiles
 
@@ -22,6 +25,8 @@ class ScheduleSeries:
         if result.schedule is None:
             raise InputError(f"the result has no schedule: its status is {result.status}")
         self.case = result.case
+        self.is_plan = redispatch_of(result.case) is not None
+        """Whether it is only the dispatch at the forecast, which each outcome replaces."""
         self._schedule = result.schedule
 
     def names(self, kind: str) -> list[str]:
@@ -34,12 +39,34 @@ class ScheduleSeries:
         rows = {f"schedule.{kind}.{n}.{key}": getattr(scheduled.get(n), key, ()) for n in names}
         return _stacked(self.case, rows)
 
+    def titled(self, title: str) -> str:
+        return f"{title} in the plan" if self.is_plan else title
+
     def mwh(self, power_mw: Array) -> float:
         return float(power_mw.sum()) * self.case.period_hours
 
     @functools.cached_property
     def on(self) -> NDArray[np.bool_]:
         return self.of("thermal_units", "on") > 0
+
+    @functools.cached_property
+    def is_quick(self) -> NDArray[np.bool_]:
+        """For each unit, whether its states bind nothing."""
+        return np.array(
+            [self.is_plan and u.quick_start for u in self.case.grid.thermal_units], bool
+        )
+
+    def unit_labels(self) -> list[str]:
+        marked = zip(self.names("thermal_units"), self.is_quick, strict=True)
+        return [f"{name} (quick)" if is_quick else name for name, is_quick in marked]
+
+    @functools.cached_property
+    def reserve_mw(self) -> Array:
+        """Held and required, as (2, periods)."""
+        units, rule = Table("unit", self.names("thermal_units")), self.case.reserve
+        units.series = {"on": self.on.astype(float), "output_mw": self.output_mw}
+        held_mw = Fleet(self.case, units).reserve_mw()
+        return np.vstack([held_mw, self.case.table([rule.requirement_mw if rule else 0.0])])
 
     @functools.cached_property
     def output_mw(self) -> Array:
@@ -100,6 +127,14 @@ def wind_quantiles(result: Result) -> tuple[Array, Array]:
         raise InputError("wind_quantiles.total_mw: needs one list for each probability")
     rows = {f"wind_quantiles.total_mw[{i}]": row for i, row in enumerate(found.total_mw)}
     return np.array(found.probabilities, float), _stacked(result.case, rows)
+
+
+def curtailed_mwh(result: Result) -> float | None:
+    """The mean wind that comes and is not used; None if the file does not say."""
+    mean_mw = None if result.wind_quantiles is None else result.wind_quantiles.mean_mw
+    if mean_mw is None or result.utilization is None:
+        return None
+    return max(0.0, 1 - result.utilization) * sum(mean_mw) * result.case.period_hours
 
 
 def _stacked(case: Case, rows: dict[str, tuple[float, ...]]) -> Array:

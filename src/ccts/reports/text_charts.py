@@ -28,7 +28,7 @@ def commitment_chart(series: ScheduleSeries, width: int, *, ascii_only: bool) ->
     off, partly, on = ".+#" if ascii_only else "·▒█"
     groups = period_groups(series.case.periods, width)
     repeat = 2 if 2 * len(groups) <= width else 1
-    units, names = _charted_units(series), series.names("thermal_units")
+    units, names = _charted_units(series), series.unit_labels()
     rows = [("Period", _ruler(groups, repeat))]
     for unit in units:
         cells = (series.on[unit, group] for group in groups)

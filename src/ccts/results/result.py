@@ -71,12 +71,38 @@ class Risk:
 
 
 @attrs.frozen(kw_only=True)
+class LostLoadFloor:
+    """How often load must be lost, however the units are dispatched. The risk may be far higher."""
+
+    estimate: float = attrs.field(
+        metadata=about(
+            "Share of the outcomes in which the units that are on, with all that could help "
+            "them, cannot cover the missing wind. Line limits are ignored, so 0 shows nothing"
+        )
+    )
+    lower_limit: float | None = attrs.field(
+        default=None,
+        metadata=about(
+            "Clopper–Pearson limit: the true risk of lost load is at least this. Null if the "
+            "outcomes are the result's scenarios, for want of a distribution"
+        ),
+    )
+    confidence: float | None = attrs.field(
+        default=None, metadata=about("With which that limit holds, by itself")
+    )
+    draws: int = attrs.field(metadata=about("How many outcomes were counted"))
+
+
+@attrs.frozen(kw_only=True)
 class WindQuantiles:
     """The wind available from all farms together."""
 
     probabilities: tuple[float, ...] = attrs.field(metadata=about("Rising, symmetric about 0.5"))
     total_mw: tuple[tuple[float, ...], ...] = attrs.field(
         metadata=about("For each probability, the quantile in each period")
+    )
+    mean_mw: tuple[float, ...] | None = attrs.field(
+        default=None, metadata=about("The mean in each period; null if not recorded")
     )
 
 
@@ -101,8 +127,8 @@ class Result:
     objective: float | None = attrs.field(
         default=None,
         metadata=about(
-            "Thermal cost plus expected shortage cost in $: over the sample for `saa`, over the "
-            "distribution for `certified`"
+            "Expected cost in $, with that of shortage or of imbalance: over the sample for "
+            "`saa`, over the distribution for `certified`"
         ),
     )
     bound: float | None = attrs.field(
@@ -123,6 +149,10 @@ class Result:
             "Under `redispatch`, how often load is lost or power dumped in some period. It is "
             "`certified` only if the recourse promises a risk. Null without a distribution"
         ),
+    )
+    lost_load_floor: LostLoadFloor | None = attrs.field(
+        default=None,
+        metadata=about("Under `shortage`, with a schedule and wind; null if not measured"),
     )
     objective_interval: tuple[float, float] | None = attrs.field(
         default=None,
@@ -146,10 +176,11 @@ class Result:
     )
     seconds: float = attrs.field(default=0.0, eq=False, metadata=about("Wall time"))
     schedule: Schedule | None = attrs.field(
-        default=None, metadata=about("Null unless it passed the checker")
+        default=None,
+        metadata=about("Null unless it passed the checker. Under `redispatch`, the plan"),
     )
     wind_quantiles: WindQuantiles | None = attrs.field(
-        default=None, metadata=about("Of the same wind as `utilization`")
+        default=None, metadata=about("Over the sample for `saa`, over fresh draws otherwise")
     )
     case: Case = attrs.field(metadata=about("As solved, overrides included"))
     promised_to: str | None = attrs.field(

@@ -5,7 +5,7 @@ import attrs
 from ccts.domain.case import Case
 from ccts.domain.fields import about
 from ccts.domain.schedule import Status
-from ccts.results.result import Risk, versions
+from ccts.results.result import LostLoadFloor, Risk, versions
 from ccts.results.settings import Settings
 
 
@@ -23,6 +23,7 @@ class SweepPoint:
     bound: float | None = None
     utilization: float | None = None
     risk: Risk | None = None
+    lost_load_floor: LostLoadFloor | None = None
     explanation: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     seconds: float = attrs.field(default=0.0, eq=False)

@@ -90,6 +90,7 @@ def _point(result: Result) -> SweepPoint:
         bound=result.bound,
         utilization=result.utilization,
         risk=result.risk,
+        lost_load_floor=result.lost_load_floor,
         explanation=result.explanation,
         notes=result.notes,
         seconds=result.seconds,

@@ -29,6 +29,7 @@ class Stream(enum.IntEnum):
     CUTS = 10
     REHEARSAL = 11
     SIMULATION = 12
+    LOST_LOAD = 13
 
 
 def generator(seed: int, stream: Stream, *index: int) -> np.random.Generator:

@@ -9,6 +9,7 @@ from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.errors import Problem
 from ccts.methods.evidence import Promise, draws_for
+from ccts.methods.lost_load import lost_load_floor
 from ccts.results.result import Result
 from ccts.solving.outcome import committed_wind
 from ccts.uncertainty.draws import Stream, generator
@@ -17,10 +18,12 @@ from ccts.validation.claims import (
     bound_problems,
     certificate_problems,
     estimate_problems,
+    floor_problems,
     tolerance_of,
 )
 
 _EVENTS = 20_000
+_FLOOR_EFFORT = 10
 
 
 def check(result: Result) -> tuple[Problem, ...]:
@@ -31,8 +34,14 @@ def check(result: Result) -> tuple[Problem, ...]:
     if verdict.violations or verdict.costs is None:
         return verdict.violations
     if redispatch_of(result.case):
-        return tuple(dict.fromkeys(redispatch_problems(result)))
-    return (*_cost_problems(result, verdict.costs), *_risk_problems(result))
+        return (*dict.fromkeys(redispatch_problems(result)), *_lost_load_problems(result))
+    costs = _cost_problems(result, verdict.costs)
+    return (*costs, *_risk_problems(result), *_lost_load_problems(result))
+
+
+def _lost_load_problems(result: Result) -> Iterator[Problem]:
+    if (stated := result.lost_load_floor) is not None:
+        yield from floor_problems(stated, lost_load_floor(result, Stream.CHECK, _FLOOR_EFFORT))
 
 
 def _cost_problems(result: Result, costs: Costs) -> Iterator[Problem]:

@@ -1,10 +1,11 @@
 """Whether a stated bound or risk stands beside a new measurement."""
 
+import math
 from collections.abc import Iterator
 
 from ccts.errors import Problem
 from ccts.methods import binomial
-from ccts.results.result import Result, Risk
+from ccts.results.result import LostLoadFloor, Result, Risk
 
 _FALSE_ALARM = 1e-6
 
@@ -44,3 +45,35 @@ def estimate_problems(
     elif limit < least * (1 - 1e-9):
         cause = f"is {limit:.6g}, but its estimate and draws support no less than {least:.6g}"
         yield Problem(f"{prefix}upper_limit", cause)
+
+
+def floor_problems(stated: LostLoadFloor, seen: LostLoadFloor | None) -> Iterator[Problem]:
+    """A floor that is too high is false, and one that is too low hides a warning."""
+    place = "lost_load_floor"
+    if seen is None:
+        yield Problem(place, "is given, but needs wind farms and the recourse shortage")
+    elif stated.draws < 1 or not 0 <= stated.estimate <= 1:
+        yield Problem(f"{place}.estimate", "must be a share of at least one draw")
+    elif seen.lower_limit is None:
+        if stated.lower_limit is not None:
+            yield Problem(f"{place}.lower_limit", "is given, but the case has no distribution")
+        if stated.draws != seen.draws or not math.isclose(stated.estimate, seen.estimate):
+            found = f"the {seen.draws:,} scenarios give {seen.estimate:.4g}"
+            cause = f"is {stated.estimate:.4g} of {stated.draws:,}, but {found}"
+            yield Problem(f"{place}.estimate", cause)
+    elif stated.lower_limit is None or not 0 < (stated.confidence or 0) < 1:
+        yield Problem(f"{place}.lower_limit", "and its confidence are needed with a distribution")
+    else:
+        lows, highs = zip(_limits(stated, _FALSE_ALARM), _limits(seen, _FALSE_ALARM), strict=True)
+        most = _limits(stated, 1 - (stated.confidence or 0))[0]
+        if max(lows) > min(highs):
+            found = f"{seen.draws:,} new draws give {seen.estimate:.4g}"
+            yield Problem(f"{place}.estimate", f"is {stated.estimate:.4g}, but {found}")
+        elif not math.isclose(stated.lower_limit, most, rel_tol=1e-6):
+            cause = f"is {stated.lower_limit:.6g}, but its estimate and draws give {most:.6g}"
+            yield Problem(f"{place}.lower_limit", cause)
+
+
+def _limits(floor: LostLoadFloor, error: float) -> tuple[float, float]:
+    counted = round(floor.estimate * floor.draws), floor.draws, error
+    return binomial.lower_limit(*counted), binomial.upper_limit(*counted)

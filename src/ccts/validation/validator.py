@@ -11,6 +11,7 @@ from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.caveats import with_caveats
+from ccts.methods.lost_load import with_lost_load_floor
 from ccts.methods.solve import as_given, unused_formulation
 from ccts.results.result import Validation
 from ccts.results.settings import Settings
@@ -68,5 +69,6 @@ class Validator(Checked):
             if redispatch_of(case):
                 method = validate_redispatch
             validation = as_given(method(case, settings, plan, runner), case, settings)
+        validation = with_lost_load_floor(validation)
         notes = (*unused, *with_caveats(validation).notes, *runner.notes)
         return attrs.evolve(validation, notes=notes, seconds=time.perf_counter() - began)

@@ -59,7 +59,7 @@ def bounds_height(validation: Validation) -> float:
 def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
     """Cost against true risk, a curve for each policy. Points that are not certified are hollow."""
     found = frontier_of(style.needing(Sweep, sweep))
-    ax = style.styled(ax, "Cost against risk", frontier_height(sweep))
+    ax = style.styled(ax, "Cost against policy risk", frontier_height(sweep))
     if not found.curves:
         return style.nothing_to_draw(ax, "No point has a schedule")
     entries: list[tuple[Artist, str]] = []
@@ -75,7 +75,7 @@ def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
     if any_hollow:
         sample = Line2D([], [], linestyle="", marker="o", color=style.MUTED, mfc="white")
         entries.append((sample, "Not certified"))
-    style.value_axis(ax.xaxis, f"{found.risk_label} (%)", scale=100)
+    style.value_axis(ax.xaxis, f"{found.risk_label} (% of outcomes)", scale=100)
     style.value_axis(ax.yaxis, "Cost ($)")
     style.legend(ax, entries)
     return ax

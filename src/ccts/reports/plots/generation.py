@@ -25,7 +25,7 @@ _LOADINGS = {
 def dispatch(result: Result, ax: Axes | None = None) -> Axes:
     """Output stacked against the load. Over five running units are grouped by their time on."""
     series = ScheduleSeries(style.needing(Result, result))
-    ax = style.styled(ax, "Dispatch")
+    ax = style.styled(ax, "Plan at the forecast" if series.is_plan else "Dispatch")
     edges = style.period_axis(ax, result.case)
     entries: list[tuple[Artist, str]] = []
     above, below = np.zeros((2, result.case.periods))
@@ -74,7 +74,8 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
     """Which units run when, and how hard. Of over 40 units, those that never run are left out."""
     series = ScheduleSeries(style.needing(Result, result))
     units = committed_units(series)
-    ax = style.styled(ax, "Commitment", style.rows_height(len(units)))
+    title = "Commitment, and loading in the plan" if series.is_plan else "Commitment"
+    ax = style.styled(ax, title, style.rows_height(len(units)))
     if not units:
         return style.nothing_to_draw(ax, "No thermal unit runs")
     fleet = result.case.grid.thermal_units
@@ -83,7 +84,8 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
     levels = np.select(
         [~series.on, output >= most - NEGLIGIBLE, output <= least + NEGLIGIBLE], [0, 3, 1], 2
     )
-    style.level_map(ax, result.case, levels[units], _LOADINGS, [fleet[i].name for i in units])
+    names = series.unit_labels()
+    style.level_map(ax, result.case, levels[units], _LOADINGS, [names[i] for i in units])
     if len(fleet) > style.MOST_NAMED_ROWS:
         style.label(ax.yaxis, f"{len(units):,} of {counted(len(fleet), 'unit')}, by time on")
     return ax
@@ -99,9 +101,10 @@ def committed_units(series: ScheduleSeries) -> list[int]:
 
 
 def wind(result: Result, ax: Axes | None = None) -> Axes:
-    """The quantiles of the wind available, its forecast, and the wind committed, over all farms."""
+    """The quantiles of the total wind available, its forecast, and that committed or planned."""
     series = ScheduleSeries(style.needing(Result, result))
-    ax = style.styled(ax, "Wind available and committed")
+    verb = "planned" if series.is_plan else "committed"
+    ax = style.styled(ax, f"Wind available and {verb}")
     if not result.case.grid.wind_farms:
         return style.nothing_to_draw(ax, "The case has no wind farms")
     edges = style.period_axis(ax, result.case)
@@ -121,5 +124,5 @@ def wind(result: Result, ax: Axes | None = None) -> Axes:
     ax.use_sticky_edges = False
     ax.set_ylim(bottom=0)
     style.value_axis(ax.yaxis, "Wind (MW)")
-    style.legend(ax, [(committed, "Committed"), (forecast, "Forecast"), *bands[::-1]])
+    style.legend(ax, [(committed, verb.title()), (forecast, "Forecast"), *bands[::-1]])
     return ax

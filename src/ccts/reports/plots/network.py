@@ -23,7 +23,7 @@ def line_loading(result: Result, ax: Axes | None = None) -> Axes:
     """Flow as a share of the limit, for the 15 lines that are dearest and then most loaded."""
     series = ScheduleSeries(style.needing(Result, result))
     lines, names = stressed_lines(series), series.names("lines")
-    ax = style.styled(ax, "Line loading", style.rows_height(len(lines)))
+    ax = style.styled(ax, series.titled("Line loading"), style.rows_height(len(lines)))
     if not lines:
         return style.nothing_to_draw(ax, "No line has a limit")
     levels = np.digitize(series.loading[lines], [0.5, 0.75, 0.9]) + series.binding[lines]
@@ -40,8 +40,8 @@ def stressed_lines(series: ScheduleSeries) -> list[int]:
 
 def prices(result: Result, ax: Axes | None = None) -> Axes:
     """The median price over the buses, and their range where they differ."""
-    price = ScheduleSeries(style.needing(Result, result)).price_per_mwh
-    ax = style.styled(ax, "Bus prices")
+    series = ScheduleSeries(style.needing(Result, result))
+    price, ax = series.price_per_mwh, style.styled(ax, series.titled("Bus prices"))
     ax.use_sticky_edges = False
     edges = style.period_axis(ax, result.case)
     median = ax.stairs(
@@ -61,8 +61,11 @@ def prices(result: Result, ax: Axes | None = None) -> Axes:
 
 def policy_prices(result: Result, ax: Axes | None = None) -> Axes:
     """The saving in each period if the policy asked one MWh less, at the dearest farm."""
-    price = ScheduleSeries(style.needing(Result, result)).policy_price_per_mwh
+    series = ScheduleSeries(style.needing(Result, result))
+    price = series.policy_price_per_mwh
     ax = style.styled(ax, "What the wind policy costs", POLICY_HEIGHT_INCHES)
+    if series.is_plan:
+        return style.nothing_to_draw(ax, "It is not priced under redispatch")
     if not (price > NEGLIGIBLE).any():
         return style.nothing_to_draw(ax, "Nothing, at the margin")
     ax.stairs(price.max(axis=0), style.period_axis(ax, result.case), fill=True, color=style.ORANGE)
