@@ -9,7 +9,7 @@ import attrs
 import ccts
 from ccts.domain import schedule
 from ccts.domain.fields import Series, alternatives, described, fields_of, in_words
-from ccts.results import backtest, result, sweep
+from ccts.results import backtest, result, simulation, sweep
 from schemas.generate import TYPE_NAMES, summary
 
 PAGE = Path(__file__).with_name("formats.md")
@@ -20,9 +20,10 @@ INTRODUCTION = """\
 <!-- Made by `python -m docs.generate`. Edit that script or the fields' metadata. -->
 
 Cases and results are JSON, in any Unicode encoding, gzipped or not. Each starts with `format`
-(`ccts-case`, `ccts-result`, `ccts-sweep` or `ccts-backtest`) and `version` (`1`). Every later
-release opens these files; a file from a newer release is refused. Python attributes carry the
-same names as the keys, and [`schemas/`](../schemas) has a JSON Schema for each format.
+(`ccts-case`, `ccts-result`, `ccts-simulation`, `ccts-sweep` or `ccts-backtest`) and `version`
+(`1`). Every later release opens these files; a file from a newer release is refused. Python
+attributes carry the same names as the keys, and [`schemas/`](../schemas) has a JSON Schema for each
+format.
 
 A *series* is one number, or a list with one number per period. Unknown keys are errors, except
 `$schema`. So are NaN, infinities, and duplicate keys or names. Scenario files are
@@ -90,6 +91,18 @@ PARTS = {
         "`schedule.lines.<name>`": schedule.LineSchedule,
         "`schedule.dc_links.<name>`": schedule.LinkSchedule,
         "`schedule.buses.<name>`": schedule.BusSchedule,
+    },
+    "Simulation": {
+        "From `simulate`": ccts.Simulation,
+        "`imbalance_risk`, `risk`, `lost_load_risk` and `dumping_risk`": simulation.Frequency,
+        "`cost_tail[]`": simulation.CostTail,
+        "`by_outcome[]`": simulation.OutcomeTotals,
+        "`by_period` and `operation.buses.<name>`": simulation.Imbalance,
+        "`operation.thermal_units.<name>`": simulation.UnitOperation,
+        "`operation.wind_farms.<name>`": simulation.FarmOperation,
+        "`operation.renewable_units.<name>`": simulation.RenewableOperation,
+        "`operation.lines.<name>`": simulation.LineOperation,
+        "`operation.dc_links.<name>`": simulation.LinkOperation,
     },
     "Sweep": {"From `sweep`": ccts.Sweep, "`points[]`": sweep.SweepPoint},
     "Backtest": {

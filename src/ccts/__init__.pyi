@@ -58,8 +58,10 @@ from .results.backtest import Backtest as Backtest
 from .results.result import Result as Result
 from .results.result import Validation as Validation
 from .results.settings import Settings as Settings
+from .results.simulation import Simulation as Simulation
 from .results.sweep import Sweep as Sweep
 from .studies.backtest import backtest as backtest
+from .studies.simulate import simulate as simulate
 from .studies.sweep import sweep as sweep
 from .uncertainty.ensemble import EnsembleDistribution as EnsembleDistribution
 from .uncertainty.history import HistoryDistribution as HistoryDistribution

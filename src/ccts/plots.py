@@ -13,16 +13,28 @@ from ccts.reports.plots.history import (
 )
 from ccts.reports.plots.images import save
 from ccts.reports.plots.network import line_loading, policy_prices, prices
+from ccts.reports.plots.operation import (
+    congestion,
+    cost_tail,
+    curtailment,
+    imbalance,
+    imbalance_by_bus,
+)
 
 __all__ = [
     "backtest",
     "backtest_days",
     "bounds",
     "commitment",
+    "congestion",
+    "cost_tail",
+    "curtailment",
     "dispatch",
     "errors_by_level",
     "errors_over_time",
     "frontier",
+    "imbalance",
+    "imbalance_by_bus",
     "line_loading",
     "observed_risk",
     "policy_prices",

@@ -15,7 +15,7 @@ def quick(case):
         ({}, []),
         ({"quick_start": "G2"}, ["G2"]),
         ({"quick_start": ["G*"]}, ["G1", "G2"]),
-        ({"units": "name,quick_start\nG1,yes\nG2,\n"}, ["G1"]),
+        ({"units": "name,quick_start\nG1,yes\nG2,no\n"}, ["G1"]),
         (
             {"units": "name,min_up_hours,min_down_hours\nG1,2,1\nG2,1,1\n", "quick_start": True},
             ["G2"],

@@ -13,7 +13,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from ccts._version import __version__
-from ccts.cli import backtest, check, example, export, importing, report, solve, sweep, validate
+from ccts.cli import (
+    backtest,
+    check,
+    example,
+    export,
+    importing,
+    report,
+    simulate,
+    solve,
+    sweep,
+    validate,
+)
 from ccts.cli.output import BAD_INPUT, INTERRUPTED, NO_ANSWER, tell
 from ccts.errors import CctsError, DataWarning, InputError
 from ccts.execution.streams import guarded_streams
@@ -21,6 +32,7 @@ from ccts.execution.streams import guarded_streams
 _COMMANDS = {
     "solve": solve,
     "validate": validate,
+    "simulate": simulate,
     "check": check,
     "sweep": sweep,
     "backtest": backtest,

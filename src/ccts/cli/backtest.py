@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ccts.cli import options
-from ccts.cli.output import NO_ANSWER, deliver, tell
-from ccts.cli.table_options import add_table_options, table_options
+from ccts.cli.history_options import read_history
+from ccts.cli.output import NO_ANSWER, deliver
+from ccts.cli.table_options import add_table_options
 from ccts.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,7 +45,6 @@ def run(args: argparse.Namespace) -> int:
 def _source(args: argparse.Namespace) -> "Case | Path":
     import attrs
 
-    from ccts.importers.history import load_history
     from ccts.io.documents import load_case
 
     if (folder := Path(args.source)).is_dir():
@@ -56,12 +56,4 @@ def _source(args: argparse.Namespace) -> "Case | Path":
     case = load_case(args.source)
     if args.history is None:
         return case
-    try:
-        history = load_history(args.history, case, table_options(args), on_read=tell)
-    except InputError as error:
-        if any(flag in str(error) for flag in ("--column", "--where", "--actuals")):
-            raise InputError(
-                f"{error}\nThose are flags of `ccts import history`: run it first"
-            ) from None
-        raise
-    return attrs.evolve(case, uncertainty=history)
+    return attrs.evolve(case, uncertainty=read_history(args, case))

@@ -18,6 +18,7 @@ def run(args: argparse.Namespace) -> int:
     from ccts.network.dc import Network
     from ccts.policies.rows import PolicyRows
     from ccts.results.result import Result
+    from ccts.results.simulation import Simulation
     from ccts.validation.audit import check
 
     document = load(args.file)
@@ -32,6 +33,9 @@ def run(args: argparse.Namespace) -> int:
         verdict = (
             "fails the check:" if violations else "passes: its schedule, costs and claims hold"
         )
+    elif isinstance(document, Simulation):
+        violations = check(document)
+        verdict = "fails the check:" if violations else "passes: its cost and risks come out again"
     if args.json:
         found = [violation._asdict() for violation in violations]
         print_json(json.dumps({"valid": not violations, "violations": found}) + "\n")

@@ -2,10 +2,16 @@
 
 import argparse
 import contextlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ccts.cli.options import given
+from ccts.cli.output import tell
+from ccts.cli.table_options import table_options
 from ccts.errors import InputError, brief
+
+if TYPE_CHECKING:
+    from ccts.domain.case import Case
+    from ccts.uncertainty.history import HistoryDistribution
 
 
 def add_history_options(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +58,20 @@ def history_options(args: argparse.Namespace) -> dict[str, Any]:
         "columns": _pairs(args.column, "--column", "ROLE=NAME"),
         "where": _pairs(args.where, "--where", "COLUMN=VALUE"),
     }
+
+
+def read_history(args: argparse.Namespace, case: "Case") -> "HistoryDistribution":
+    """The table of `--history`, for a command that has none of these flags."""
+    from ccts.importers.history import load_history
+
+    try:
+        return load_history(args.history, case, table_options(args), on_read=tell)
+    except InputError as error:
+        if any(flag in str(error) for flag in ("--column", "--where", "--actuals")):
+            raise InputError(
+                f"{error}\nThose are flags of `ccts import history`: run it first"
+            ) from None
+        raise
 
 
 def _pairs(given: list[str], flag: str, form: str) -> dict[str, list[str]]:

@@ -197,10 +197,15 @@ def settings_of(args: argparse.Namespace, case: "Case | None" = None) -> "Settin
             raise InputError("--scenario-file and --sampler exclude each other")
         sampler = load_scenarios(args.scenario_file, case, table_options(args))
         settings = attrs.evolve(settings, sampler=sampler, method="saa")
-    if settings.time_limit is None:
-        return settings
-    left = settings.time_limit - (time.time() - args.began)
-    return attrs.evolve(settings, time_limit=max(left, 1e-3))
+    return attrs.evolve(settings, time_limit=time_left(args))
+
+
+def time_left(args: argparse.Namespace) -> float | None:
+    """Of the time limit. One that is not valid is left for the settings to refuse."""
+    limit: float | None = args.time_limit
+    if limit is None or not limit > 0:
+        return limit
+    return max(limit - (time.time() - float(args.began)), 1e-3)
 
 
 @contextlib.contextmanager

@@ -9,7 +9,9 @@ from ccts.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("result", metavar="RESULT", help="from solve, validate, sweep or backtest")
+    parser.add_argument(
+        "result", metavar="RESULT", help="from solve, validate, simulate, sweep or backtest"
+    )
     parser.add_argument("--output", metavar="REPORT.html", help="write one self-contained page")
     parser.add_argument("--plots", metavar="FOLDER", help="write each plot as a file")
     parser.add_argument("--plot-format", choices=("png", "svg"), help="of those (default: png)")

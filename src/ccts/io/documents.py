@@ -13,9 +13,10 @@ from ccts.io.structure import structure
 from ccts.io.unstructure import unstructure
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result, Validation
+from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
-Document: TypeAlias = Case | Result | Sweep | Backtest
+Document: TypeAlias = Case | Result | Sweep | Backtest | Simulation
 
 VERSION = 1
 FORMATS: dict[str, type[Document]] = {
@@ -23,6 +24,7 @@ FORMATS: dict[str, type[Document]] = {
     "ccts-result": Result,
     "ccts-sweep": Sweep,
     "ccts-backtest": Backtest,
+    "ccts-simulation": Simulation,
 }
 _DECIMAL_BYTES = 19
 """What a drawn number usually takes, spelt out."""
@@ -36,8 +38,8 @@ def load_case(path: PathLike) -> Case:
     return document
 
 
-def load_result(path: PathLike) -> Result | Sweep | Backtest:
-    """Read what solve, validate, sweep or backtest wrote."""
+def load_result(path: PathLike) -> Result | Sweep | Backtest | Simulation:
+    """Read what solve, validate, simulate, sweep or backtest wrote."""
     document = load(path)
     if isinstance(document, Case):
         raise InputError("is a case, but a result is needed here: solve it first", str(path))

@@ -77,16 +77,33 @@ def load_ensemble(
     )
 
 
+def load_actual(path: PathLike, case: Case, options: TableOptions | None = None) -> Array:
+    """One real day, as (farms, periods): a scenario file without the column `scenario`."""
+    table, headers = _table(path, case, options, "period")
+    slots = table.whole_numbers("period", at_least=1, at_most=case.periods) - 1
+    wind_mw = _wind_mw(_File(table, ["", *headers], ["actual"], slots), case)
+    table.warn_of_unused(headers)
+    return np.asarray(within_capacity(wind_mw, case, table.source)[0])
+
+
 def _read(path: PathLike, case: Case, options: TableOptions | None) -> _File:
+    table, headers = _table(path, case, options, "scenario", "period")
+    return _File(table, headers, *_slots(table, case))
+
+
+def _table(
+    path: PathLike, case: Case, options: TableOptions | None, *keys: str
+) -> tuple[Table, list[str]]:
+    """With the headers of `keys`, then of the farms."""
     farms = [farm.name for farm in case.grid.wind_farms]
     if not farms:
         raise InputError("cannot be used: the case has no wind farms", str(path))
-    names = ["scenario", "period", *farms]
+    names = [*keys, *farms]
     table = read_table(path, options, expect=names)
     headers = table.require(*names)
     if len(set(headers)) < len(headers):
         raise InputError(f"needs a column of its own for each of {brief(names)}", table.source)
-    return _File(table, headers, *_slots(table, case))
+    return table, headers
 
 
 def _wind_mw(file: _File, case: Case) -> Array:

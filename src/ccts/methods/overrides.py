@@ -6,7 +6,7 @@ from ccts import plugins
 from ccts.domain.case import Case
 from ccts.domain.construction import parameters_of, replaced
 from ccts.domain.policy import ChanceConstraintPolicy
-from ccts.domain.recourse import Recourse
+from ccts.domain.recourse import Recourse, operating_terms
 from ccts.errors import InputError
 
 
@@ -68,3 +68,9 @@ def with_recourse(
             raise InputError("an imbalance penalty or risk needs --recourse redispatch")
         chosen = replaced(chosen, **changes)
     return case if chosen is case.recourse else attrs.evolve(case, recourse=chosen)
+
+
+def as_operated(case: Case, imbalance_penalty: float | None = None) -> Case:
+    """A case of either recourse, with the redispatch under which its commitment is operated."""
+    redispatched = attrs.evolve(case, recourse=operating_terms(case))
+    return with_recourse(redispatched, imbalance_penalty=imbalance_penalty)

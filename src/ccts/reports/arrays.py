@@ -11,10 +11,12 @@ from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.reports.backtest import risk_interval
 from ccts.reports.blocks import Outcome, check_outcome
+from ccts.reports.operated import OperatedSeries
 from ccts.reports.promise import standing
 from ccts.reports.series import ScheduleSeries, curtailed_mwh, wind_quantiles
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result, Risk, Validation
+from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep, SweepPoint
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -37,6 +39,8 @@ def to_arrays(document: Outcome) -> dict[str, Columns]:
     check_outcome(document)
     if isinstance(document, Backtest):
         tables = _of_backtest(document)
+    elif isinstance(document, Simulation):
+        tables = _of_simulation(document)
     elif isinstance(document, Sweep):
         tables = {"points": _points(document)}
     else:
@@ -152,6 +156,40 @@ def _of_schedule(result: Result) -> dict[str, Columns]:
     }
     probability, total_mw = wind_quantiles(result)
     tables["wind_quantiles"] = {"probability": probability, "period": period, "total_mw": total_mw}
+    return tables
+
+
+def _of_simulation(simulation: Simulation) -> dict[str, Columns]:
+    energies = ("lost_load_mwh", "dumped_mwh", "wind_used_mwh", "curtailed_mwh")
+    costs = _columns([simulation.costs], float, *attrs.fields_dict(Costs))
+    summary = (
+        _columns([simulation.case], str, "name")
+        | _columns([simulation], str, "source")
+        | _columns([simulation], int, "outcomes")
+        | _columns([simulation], float, "cost")
+        | _limits("cost", [simulation.cost_interval])
+        | {f"{key}_cost": column for key, column in costs.items()}
+        | _columns([simulation], float, *energies, "most_lost_load_mwh", "utilization")
+    )
+    for risk in ("imbalance_risk", "risk", "lost_load_risk", "dumping_risk"):
+        found = _columns(
+            [getattr(simulation, risk)], float, "estimate", "lower_limit", "upper_limit"
+        )
+        summary |= {f"{risk}_{key}": column for key, column in found.items()}
+    listed = simulation.by_outcome
+    tables = {
+        "summary": summary,
+        "cost_tail": _columns(simulation.cost_tail, float, "probability", "cost", "mean_beyond"),
+        "outcomes": {"outcome": np.arange(1, len(listed) + 1)}
+        | _columns(listed, float, "cost", *energies)
+        | _numbers(listed, "broken_groups"),
+    }
+    series, period = OperatedSeries(simulation), np.arange(1, simulation.case.periods + 1)
+    for kind, keys in series.by_kind().items():
+        tables[kind] = {"name": np.array(series.names(kind), str), "period": period.copy()}
+        tables[kind] |= {key: series.of(kind, key) for key in keys}
+    tables["system"] = {"name": np.array(["all buses"]), "period": period}
+    tables["system"] |= {key: series.by_period(key)[None] for key in series.by_kind()["buses"]}
     return tables
 
 

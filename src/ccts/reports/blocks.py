@@ -8,9 +8,10 @@ import attrs
 from ccts.errors import InputError, brief
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result
+from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
-Outcome: TypeAlias = Result | Sweep | Backtest
+Outcome: TypeAlias = Result | Sweep | Backtest | Simulation
 Tone: TypeAlias = Literal["good", "caution", "doubtful", "bad", "plain"]
 
 

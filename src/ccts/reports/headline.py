@@ -9,16 +9,20 @@ from ccts.reports.backtest import backtest_verdict, is_averaged
 from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
 from ccts.reports.facts import result_facts
 from ccts.reports.promise import USE_REDISPATCH, at_least, least_lost, promise, standing
+from ccts.reports.simulation import simulation_headline
 from ccts.reports.text import counted, duration, money, percent, stated
 from ccts.reports.verdict import verdict
 from ccts.results.backtest import Backtest, BacktestSummary
 from ccts.results.result import Result, Validation
+from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_PROMISES = 6
 
 
 def headline(document: Outcome) -> Headline:
+    if isinstance(document, Simulation):
+        return simulation_headline(document)
     if isinstance(document, Backtest):
         return _of_backtest(document)
     if isinstance(document, Sweep):

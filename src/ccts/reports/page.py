@@ -17,7 +17,7 @@ from ccts.reports.headline import headline
 from ccts.reports.sections import notes, page_sections, sections
 from ccts.reports.text import printable, stated
 from ccts.results.backtest import Backtest
-from ccts.results.settings import Settings
+from ccts.results.simulation import Simulation
 
 if TYPE_CHECKING:
     from ccts.reports.plots.charts import Chart
@@ -57,7 +57,7 @@ def page_text(document: Outcome) -> str:
         sections=[*sections(document), *page_sections(document)],
         figures=[_figure(chart, document) for chart in charts(document)],
         description="" if isinstance(document, Backtest) else document.case.description,
-        settings=_settings(document.settings),
+        settings=_settings(document),
         versions=document.versions,
     )
     return page
@@ -87,7 +87,8 @@ def _figure(chart: "Chart", document: Outcome) -> _Figure:
     return _Figure(chart.section, caption, drawings)
 
 
-def _settings(settings: Settings) -> dict[str, object]:
+def _settings(document: Outcome) -> dict[str, object]:
+    settings = document.settings
     shown = {
         "method": settings.method,
         "sampler": settings.sampler and name_of(settings.sampler),
@@ -100,4 +101,6 @@ def _settings(settings: Settings) -> dict[str, object]:
         "seed": settings.seed,
         "extra rows": settings.extra_rows and "yes",
     }
+    if isinstance(document, Simulation):
+        shown |= dict.fromkeys(("method", "formulation", "gap"))
     return {key: value for key, value in shown.items() if value is not None}

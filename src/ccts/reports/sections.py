@@ -10,11 +10,13 @@ from ccts.reports.frontier import sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
 from ccts.reports.promise import at_least, least_lost
 from ccts.reports.schedule_sections import schedule_sections
+from ccts.reports.simulation_sections import simulation_periods, simulation_sections
 from ccts.reports.text import MISSING, counted, duration, money, number, percent, stated
 from ccts.reports.verdict import evidence_sections
 from ccts.reports.wind_model import wind_model_sections
 from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
+from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_ROUNDS = 25
@@ -32,6 +34,8 @@ _SHARED = {
 def sections(document: Outcome) -> Iterator[Section]:
     if isinstance(document, Backtest):
         yield _backtest(document)
+    elif isinstance(document, Simulation):
+        yield from simulation_sections(document)
     elif isinstance(document, Sweep):
         yield from _sweep(document)
     else:
@@ -46,6 +50,8 @@ def page_sections(document: Outcome) -> Iterator[Section]:
     """Those that need their charts, or are too long for a terminal."""
     if isinstance(document, Backtest):
         yield from days_sections(document)
+    elif isinstance(document, Simulation):
+        yield simulation_periods(document)
     elif not isinstance(document, Sweep):
         yield from wind_model_sections(document)
 

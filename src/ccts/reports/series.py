@@ -37,7 +37,7 @@ class ScheduleSeries:
         scheduled: dict[str, Any] = getattr(self._schedule, kind)
         names = self.names(kind)
         rows = {f"schedule.{kind}.{n}.{key}": getattr(scheduled.get(n), key, ()) for n in names}
-        return _stacked(self.case, rows)
+        return stacked(self.case, rows)
 
     def titled(self, title: str) -> str:
         return f"{title} in the plan" if self.is_plan else title
@@ -126,7 +126,7 @@ def wind_quantiles(result: Result) -> tuple[Array, Array]:
     if len(found.probabilities) != len(found.total_mw):
         raise InputError("wind_quantiles.total_mw: needs one list for each probability")
     rows = {f"wind_quantiles.total_mw[{i}]": row for i, row in enumerate(found.total_mw)}
-    return np.array(found.probabilities, float), _stacked(result.case, rows)
+    return np.array(found.probabilities, float), stacked(result.case, rows)
 
 
 def curtailed_mwh(result: Result) -> float | None:
@@ -137,7 +137,7 @@ def curtailed_mwh(result: Result) -> float | None:
     return max(0.0, 1 - result.utilization) * sum(mean_mw) * result.case.period_hours
 
 
-def _stacked(case: Case, rows: dict[str, tuple[float, ...]]) -> Array:
+def stacked(case: Case, rows: dict[str, tuple[float, ...]]) -> Array:
     """A result file may have been edited, and a short series must not be stretched to fit."""
     for place, row in rows.items():
         if len(row) != case.periods:

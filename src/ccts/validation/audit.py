@@ -11,9 +11,11 @@ from ccts.errors import Problem
 from ccts.methods.evidence import Promise, draws_for
 from ccts.methods.lost_load import lost_load_floor
 from ccts.results.result import Result
+from ccts.results.simulation import Simulation
 from ccts.solving.outcome import committed_wind
 from ccts.uncertainty.draws import Stream, generator
 from ccts.validation.audit_redispatch import redispatch_problems
+from ccts.validation.audit_simulation import simulation_problems
 from ccts.validation.claims import (
     bound_problems,
     certificate_problems,
@@ -26,8 +28,10 @@ _EVENTS = 20_000
 _FLOOR_EFFORT = 10
 
 
-def check(result: Result) -> tuple[Problem, ...]:
+def check(result: Result | Simulation) -> tuple[Problem, ...]:
     """Everything wrong with a result's schedule, costs, bound and risk: nothing, if it is sound."""
+    if isinstance(result, Simulation):
+        return tuple(simulation_problems(result))
     if result.schedule is None:
         return (Problem("schedule", f"there is none: the status is {result.status}"),)
     verdict = check_schedule(result.case, result.schedule, result.scenarios_mw)

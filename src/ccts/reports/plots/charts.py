@@ -11,12 +11,14 @@ from matplotlib.axes import Axes
 from ccts.io.files import PathLike
 from ccts.reports.blocks import Outcome
 from ccts.reports.destinations import Pending
-from ccts.reports.plots import evidence, generation, history, network, style
+from ccts.reports.operated import OperatedSeries
+from ccts.reports.plots import evidence, generation, history, network, operation, style
 from ccts.reports.plots.images import image
 from ccts.reports.series import NEGLIGIBLE, ScheduleSeries
 from ccts.reports.wind_model import WindHistory
 from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
+from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
 
@@ -37,6 +39,8 @@ def charts(document: Outcome) -> Iterator[Chart]:
     if isinstance(document, Backtest):
         yield Chart(evidence.backtest, "backtest", evidence.BACKTEST_HEIGHT_INCHES)
         yield Chart(history.backtest_days, "over-time")
+    elif isinstance(document, Simulation):
+        yield from _of_simulation(OperatedSeries(document))
     elif isinstance(document, Sweep):
         yield Chart(evidence.frontier, "frontier", evidence.frontier_height(document))
     else:
@@ -60,6 +64,17 @@ def _of_schedule(series: ScheduleSeries) -> Iterator[Chart]:
     yield Chart(network.prices, "prices")
     if (series.policy_price_per_mwh > NEGLIGIBLE).any():
         yield Chart(network.policy_prices, "prices", network.POLICY_HEIGHT_INCHES)
+
+
+def _of_simulation(series: OperatedSeries) -> Iterator[Chart]:
+    if buses := series.buses_by_imbalance()[: operation.MOST_ROWS]:
+        yield Chart(operation.imbalance, "when")
+        yield Chart(operation.imbalance_by_bus, "where", style.rows_height(len(buses)))
+    if series.simulation.outcomes > 1:
+        yield Chart(operation.cost_tail, "tail")
+    yield Chart(operation.curtailment, "wind")
+    if lines := series.lines_by_stress()[: operation.MOST_ROWS]:
+        yield Chart(operation.congestion, "lines", style.rows_height(len(lines)))
 
 
 def plot_files(document: Outcome, folder: PathLike, kind: str) -> list[Pending]:

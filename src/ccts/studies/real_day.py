@@ -1,0 +1,53 @@
+"""The wind that really came on one day, from a history."""
+
+import datetime
+from collections.abc import Iterator
+
+import numpy as np
+
+from ccts.domain.case import Case
+from ccts.domain.fields import Array
+from ccts.errors import InputError
+from ccts.importers.rts_gmlc import RtsGmlc
+from ccts.io.files import PathLike
+from ccts.uncertainty.history import HistoryDistribution
+
+_SAME_FORECAST = 0.01  # Of the forecast's energy.
+
+
+def real_day(
+    case: Case, history: HistoryDistribution | PathLike | None, date: datetime.date
+) -> tuple[Array, tuple[str, ...]]:
+    """As (farms, periods), with caveats. `history` may be the RTS-GMLC folder."""
+    chosen = _history(case, history)
+    if problems := [problem.under("history") for problem in chosen.problems_with(case)]:
+        raise InputError(problems)
+    if date not in chosen.dates:
+        remedy = ": give a --history that has it" if history is None else ""
+        span = f"{chosen.dates[0]} to {chosen.dates[-1]}"
+        raise InputError(f"the history lacks {date}; it runs from {span}{remedy}")
+    forecast_mw, actual_mw = (mw[chosen.dates.index(date)] for mw in chosen._wind(case))
+    return actual_mw, tuple(_caveats(case, date, forecast_mw))
+
+
+def _history(case: Case, given: HistoryDistribution | PathLike | None) -> HistoryDistribution:
+    if isinstance(given, HistoryDistribution):
+        return given
+    if given is not None:
+        return RtsGmlc(given).history
+    if not isinstance(case.uncertainty, HistoryDistribution):
+        raise InputError(
+            "a date needs a history of the wind, and the case has none: give --history"
+        )
+    return case.uncertainty
+
+
+def _caveats(case: Case, date: datetime.date, forecast_mw: Array) -> Iterator[str]:
+    own_mw = np.minimum(case.forecast_mw, case.capacity_mw)
+    if (apart_mw := np.abs(own_mw - forecast_mw)).sum() > _SAME_FORECAST * own_mw.sum():
+        yield (
+            f"The schedule was made for another forecast than that of {date}: they differ by up "
+            f"to {apart_mw.sum(axis=0).max():,.1f} MW in a period."
+        )
+    if isinstance(case.uncertainty, HistoryDistribution) and date in case.uncertainty.dates:
+        yield f"The case's wind model was fitted to a history that holds {date} itself."
