@@ -1,6 +1,7 @@
 """HiGHS beside highspy, of which the `lowest` and `highspy` tox environments each have one."""
 
 import ctypes
+import importlib.machinery
 import importlib.metadata
 import importlib.util
 import json
@@ -66,7 +67,9 @@ def test_highsbox_solves_whatever_else_uses_highs(when):
 @needs_highspy
 @pytest.mark.parametrize("how", ["named", "the only one"])
 def test_an_older_library_solves_and_is_recorded(how):
-    path = importlib.util.find_spec("highspy._core").origin
+    # Not imported: highspy 1.9 cannot share a process with SciPy 1.15.0's own HiGHS.
+    folders = importlib.util.find_spec("highspy").submodule_search_locations
+    path = importlib.machinery.PathFinder.find_spec("_core", folders).origin
     if not hasattr(ctypes.CDLL(path), "Highs_create"):
         pytest.skip("this highspy hides its C interface")
     if how == "named":
