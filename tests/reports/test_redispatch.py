@@ -21,7 +21,7 @@ def test_a_solve_shows_its_figures():
         "policy): use at least 85% of the wind",
         "found by a heuristic",
         "foresight of its own wind",
-        "costs $5,000/MWh, and averages 4.000 MWh",
+        "costs $5,000/MWh, and comes to 4.000 MWh",
         "Imbalance $20,000 16.2%",
         "G3 (quick)",
         "1 quick-start",

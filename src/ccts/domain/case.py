@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ccts import limits
+from ccts.domain.display import Summarised
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Array, Checked, Series, about, fields_of, frozen
 from ccts.domain.grid import Grid
@@ -29,8 +30,8 @@ class Reserve(Checked):
     requirement_mw: Series = attrs.field(converter=frozen, metadata=about("How much", at_least=0))
 
 
-@attrs.frozen(kw_only=True)
-class Case(Checked):
+@attrs.frozen(kw_only=True, repr=False)
+class Case(Checked, Summarised):
     """A grid over a horizon, with its wind and the promise made about committing it."""
 
     name: str = attrs.field(default="", metadata=about("Title in reports"))
@@ -93,6 +94,21 @@ class Case(Checked):
             values[index] = row
         return values
 
+    def _summary(self) -> Iterator[tuple[str, str]]:
+        yield "name", self.name
+        yield "periods", f"{self.periods:,} of {self.period_hours:.4g} h"
+        for kind, elements in self.grid._kinds().items():
+            yield kind.replace("_", " "), f"{len(elements):,}" if elements else ""
+        yield "policy", _strategy(self.policy, "utilization", "risk")
+        yield "recourse", _strategy(self.recourse, "imbalance_risk")
+
+    def _remarks(self) -> Iterator[tuple[str, str]]:
+        yield "uncertainty", _strategy(self.uncertainty)
+        load_mw = self.table(bus.load_mw for bus in self.grid.buses).sum(axis=0)
+        for label, mw in (("load", load_mw), ("wind forecast", self.forecast_mw.sum(axis=0))):
+            yield label, f"{mw.min():,.1f} to {mw.max():,.1f} MW" if mw.any() else ""
+        yield "description", self.description
+
     def problems(self) -> Iterator[Problem]:
         yield from (self.recourse or ShortageRecourse()).problems_with(self)
         if not 1 <= self.periods <= limits.PERIODS:
@@ -120,3 +136,12 @@ class Case(Checked):
         if len(series) != self.periods:
             cause = f"has {len(series)} values, but the case has {self.periods} periods"
             yield Problem(place, cause)
+
+
+def _strategy(strategy: object, *keys: str) -> str:
+    """Its class and these values only, as the rest of a user's may be of any size."""
+    if strategy is None:
+        return ""
+    name = getattr(strategy, "stands_for", type(strategy).__name__)  # A plug-in that is absent.
+    values = ", ".join(f"{key}={getattr(strategy, key, None)}" for key in keys)
+    return f"{name}({values})" if keys else name

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
@@ -25,12 +24,12 @@ def schedule_sections(result: Result) -> Iterator[Section]:
     series = ScheduleSeries(result)
     grid = result.case.grid
     if result.costs is not None:
-        yield _costs(result.case, result.costs)
+        yield _costs(result, result.costs)
     yield _dispatch(series)
     if grid.thermal_units:
         yield _commitment(series)
     if grid.wind_farms:
-        yield _wind(series, curtailed_mwh(result))
+        yield _wind(series, result)
     if grid.lines:
         yield _lines(series)
     yield _prices(series)
@@ -55,17 +54,22 @@ def _dispatch(series: ScheduleSeries) -> Section:
     return Section("dispatch", "Plan", [_PLAN, load + supply])
 
 
-def _costs(case: Case, costs: Costs) -> Section:
+def _averaged_over(result: Result) -> str:
+    return "the sample" if result.settings.method == "saa" else "fresh draws"
+
+
+def _costs(result: Result, costs: Costs) -> Section:
     kinds = {"Production": costs.production, "Start-up": costs.startup, "Shutdown": costs.shutdown}
     sentences = []
-    if (recourse := redispatch_of(case)) is None:
+    if (recourse := redispatch_of(result.case)) is None:
         kinds["Expected wind shortage"] = costs.shortage
     else:
         kinds["Imbalance"], price = costs.imbalance, recourse.imbalance_penalty_per_mwh
-        energy = f", and averages {number(costs.imbalance / price, 3)} MWh" if price else ""
+        energy = f", and comes to {number(costs.imbalance / price, 3)} MWh" if price else ""
+        if result.case.grid.wind_farms:
+            sentences.append(f"These are means over {_averaged_over(result)}, not the plan's costs.")
         sentences.append(
-            "These are means over the outcomes, not the costs of the plan. Imbalance, which is "
-            f"load lost or power dumped, costs {money(price)}/MWh{energy}."
+            f"Imbalance, which is load lost or power dumped, costs {money(price)}/MWh{energy}."
         )
     rows = [
         (kind, money(cost), percent(cost / costs.total if costs.total > 0 else None))
@@ -100,7 +104,7 @@ def _reserve(series: ScheduleSeries) -> str:
     )
 
 
-def _wind(series: ScheduleSeries, curtailed: float | None) -> Section:
+def _wind(series: ScheduleSeries, result: Result) -> Section:
     counted_on = number(series.mwh(series.committed_mw))
     forecast = number(series.mwh(series.case.forecast_mw))
     if series.is_plan:
@@ -111,8 +115,8 @@ def _wind(series: ScheduleSeries, curtailed: float | None) -> Section:
             f"{counted_on} MWh is committed against a forecast of {forecast} MWh; the expected "
             f"shortage is {shortage} MWh."
         )
-    if curtailed is not None:
-        summary += f" On average over the outcomes, {number(curtailed)} MWh is curtailed."
+    if (curtailed := curtailed_mwh(result)) is not None:
+        summary += f" On average over {_averaged_over(result)}, {number(curtailed)} MWh is curtailed."
     return Section("wind", "Wind", [summary])
 
 

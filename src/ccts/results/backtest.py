@@ -1,10 +1,12 @@
 """The result of a backtest."""
 
 import datetime
+from collections.abc import Iterator
 from typing import Literal
 
 import attrs
 
+from ccts.domain.display import Summarised
 from ccts.domain.fields import about
 from ccts.domain.schedule import Status
 from ccts.results.result import versions
@@ -97,8 +99,8 @@ class BacktestSummary:
     cost: float | None = attrs.field(metadata=about("Likewise"))
 
 
-@attrs.frozen(kw_only=True)
-class Backtest:
+@attrs.frozen(kw_only=True, repr=False)
+class Backtest(Summarised):
     """Schedules made from earlier days' data only, scored against what came."""
 
     name: str = attrs.field(metadata=about("Of the system"))
@@ -116,3 +118,11 @@ class Backtest:
     versions: dict[str, str] = attrs.field(
         factory=versions, metadata=about("Of ccts and its libraries")
     )
+
+    def _summary(self) -> Iterator[tuple[str, str]]:
+        yield "name", self.name
+        yield "days", f"{len({day.date for day in self.days}):,}"
+        yield "methods", ", ".join(row.method for row in self.summary)
+
+    def _remarks(self) -> Iterator[tuple[str, str]]:
+        return (("note", note) for note in self.notes)

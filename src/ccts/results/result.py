@@ -3,16 +3,19 @@
 import functools
 import importlib.metadata
 import platform
+from collections.abc import Iterator
 
 import attrs
 
 from ccts._version import __version__
 from ccts.domain.case import Case
+from ccts.domain.display import Summarised
 from ccts.domain.fields import SAME_ARRAY, Array, about
 from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs, Schedule, Status
 from ccts.model.highs_library import highs_library
 from ccts.results.settings import Settings
+from ccts.results.summary import dollars, result_rows
 
 
 def versions() -> dict[str, str]:
@@ -113,8 +116,8 @@ def _promised_to(result: "Result") -> str | None:
     return str(policy.describe_promise("use" if redispatch_of(result.case) else "commit"))
 
 
-@attrs.frozen(kw_only=True)
-class Result:
+@attrs.frozen(kw_only=True, repr=False)
+class Result(Summarised):
     """A checked schedule with its evidence, or the reason that there is none."""
 
     status: Status = attrs.field(
@@ -202,6 +205,15 @@ class Result:
         factory=versions, metadata=about("Of ccts and its libraries")
     )
 
+    def _summary(self) -> Iterator[tuple[str, str]]:
+        return result_rows(self)
+
+    def _remarks(self) -> Iterator[tuple[str, str]]:
+        yield "method", self.settings.method
+        yield "wind used", "" if self.utilization is None else f"{self.utilization:.1%}"
+        yield from (("explanation", sentence) for sentence in self.explanation)
+        yield from (("note", note) for note in self.notes)
+
 
 @attrs.frozen(kw_only=True)
 class Round:
@@ -216,7 +228,7 @@ class Round:
     passed: int = attrs.field(metadata=about("How many candidates passed"))
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class Validation(Result):
     """The best candidate's result, with bounds on the optimum of the true problem."""
 
@@ -233,3 +245,9 @@ class Validation(Result):
     )
     rank: int | None = attrs.field(default=None, metadata=about("For `saa`, L"))
     by_round: tuple[Round, ...] = attrs.field(default=(), metadata=about("For `saa`"))
+
+    def _summary(self) -> Iterator[tuple[str, str]]:
+        yield from result_rows(self)
+        yield "lower bound", dollars(self.lower_bound) or "none"
+        yield "upper bound", dollars(self.upper_bound) or "none"
+        yield "gap", "" if self.gap is None else f"{100 * self.gap:.3g}%"

@@ -1,12 +1,16 @@
 """The result of a sweep."""
 
+from collections.abc import Iterator
+
 import attrs
 
 from ccts.domain.case import Case
+from ccts.domain.display import Summarised
 from ccts.domain.fields import about
 from ccts.domain.schedule import Status
 from ccts.results.result import LostLoadFloor, Risk, versions
 from ccts.results.settings import Settings
+from ccts.results.summary import dollars, lost_load
 
 
 @attrs.frozen(kw_only=True)
@@ -29,8 +33,8 @@ class SweepPoint:
     seconds: float = attrs.field(default=0.0, eq=False)
 
 
-@attrs.frozen(kw_only=True)
-class Sweep:
+@attrs.frozen(kw_only=True, repr=False)
+class Sweep(Summarised):
     """One case solved at many points, on common random numbers."""
 
     points: tuple[SweepPoint, ...] = attrs.field(metadata=about("In the order asked for"))
@@ -41,3 +45,15 @@ class Sweep:
     versions: dict[str, str] = attrs.field(
         factory=versions, metadata=about("Of ccts and its libraries")
     )
+
+    def _summary(self) -> Iterator[tuple[str, str]]:
+        costs = sorted(point.objective for point in self.points if point.objective is not None)
+        floors = [point.lost_load_floor for point in self.points if point.lost_load_floor]
+        yield "case", self.case.name
+        yield "points", f"{len(self.points):,}, of which {len(costs):,} have a schedule"
+        yield "cost", " to ".join(map(dollars, costs[:1] + costs[1:][-1:]))
+        if floors:
+            yield "highest risk of lost load", lost_load(max(floors, key=lambda f: f.estimate))
+
+    def _remarks(self) -> Iterator[tuple[str, str]]:
+        return (("note", note) for note in self.notes)

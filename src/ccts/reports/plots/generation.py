@@ -116,7 +116,7 @@ def wind(result: Result, ax: Axes | None = None) -> Axes:
         bands.append((area, f"{stated(probability[i])[:-1]}–{stated(probability[-1 - i])}"))
     forecast_mw, committed_mw = result.case.forecast_mw, series.committed_mw
     forecast = ax.stairs(
-        forecast_mw.sum(axis=0), edges, baseline=None, color=style.INK, linestyle=style.DASHED
+        forecast_mw.sum(axis=0), edges, baseline=None, color=style.INK, ls=style.DASHED, zorder=3
     )
     committed = ax.stairs(
         committed_mw.sum(axis=0), edges, baseline=None, color=style.VERMILION, linewidth=2.2
