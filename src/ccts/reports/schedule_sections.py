@@ -67,7 +67,9 @@ def _costs(result: Result, costs: Costs) -> Section:
         kinds["Imbalance"], price = costs.imbalance, recourse.imbalance_penalty_per_mwh
         energy = f", and comes to {number(costs.imbalance / price, 3)} MWh" if price else ""
         if result.case.grid.wind_farms:
-            sentences.append(f"These are means over {_averaged_over(result)}, not the plan's costs.")
+            sentences.append(
+                f"These are means over {_averaged_over(result)}, not the plan's costs."
+            )
         sentences.append(
             f"Imbalance, which is load lost or power dumped, costs {money(price)}/MWh{energy}."
         )
@@ -116,7 +118,9 @@ def _wind(series: ScheduleSeries, result: Result) -> Section:
             f"shortage is {shortage} MWh."
         )
     if (curtailed := curtailed_mwh(result)) is not None:
-        summary += f" On average over {_averaged_over(result)}, {number(curtailed)} MWh is curtailed."
+        summary += (
+            f" On average over {_averaged_over(result)}, {number(curtailed)} MWh is curtailed."
+        )
     return Section("wind", "Wind", [summary])
 
 
