@@ -1,4 +1,4 @@
-"""Solve a case at many risks, utilizations, policies and sample sizes."""
+"""Solve a case at many risks, imbalance risks, utilizations, policies and sample sizes."""
 
 import argparse
 import functools
@@ -18,6 +18,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--utilization", type=_list_of(float), metavar="SHARES", help="of the wind to commit")
     add("--policy", type=_list_of(str.strip), metavar="NAMES", help="such as hourly,joint")
     add("--scenarios", type=_list_of(int), dest="sizes", metavar="SIZES", help="of the sample")
+    add(
+        "--imbalance-risk",
+        type=_list_of(float),
+        metavar="SHARES",
+        help="of lost load or dumped power, under redispatch",
+    )
+    options.add_recourse_options(parser, risk=False)
     options.add_solver_options(parser)
     options.add_sample_options(parser, size=False)
     options.add_execution_options(parser)
@@ -29,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ccts.io.documents import load_case
     from ccts.io.files import write_file
+    from ccts.methods.overrides import with_recourse
     from ccts.reports.tables import to_csv
     from ccts.studies.sweep import sweep
 
@@ -38,11 +46,14 @@ def run(args: argparse.Namespace) -> int:
 
         if not args.plot.lower().endswith((".png", ".svg")):
             raise InputError("must end in .png or .svg", args.plot)
-    case = options.with_ensemble(args, load_case(args.case))
+    case = with_recourse(load_case(args.case), args.recourse, args.imbalance_penalty)
+    case = options.with_ensemble(args, case)
     settings = options.settings_of(args, case)
     options.check_result(args, case, settings, schedule=False)
     with options.execution_of(args) as execution:
-        points = {key: getattr(args, key) for key in ("policy", "utilization", "risk")}
+        points = {
+            key: getattr(args, key) for key in ("policy", "utilization", "risk", "imbalance_risk")
+        }
         result = sweep(case, settings, execution, **points, scenarios=args.sizes)
     writers = []
     if args.csv is not None:

@@ -84,11 +84,11 @@ def _lost_load(rows: Sequence[Result | SweepPoint]) -> Columns:
     return {f"lost_load_floor_{key}": column for key, column in found.items()}
 
 
-def _imbalance(result: Result, promised: float | None) -> Columns:
-    found = _risks([result.imbalance_risk], [promised])
+def _imbalance(rows: Sequence[Result | SweepPoint], promised: Sequence[float | None]) -> Columns:
+    found = _risks([row.imbalance_risk for row in rows], promised)
     return (
-        _limits("objective", [result.objective_interval])
-        | {"promised_imbalance_risk": np.array([promised], float)}
+        _limits("objective", [row.objective_interval for row in rows])
+        | {"promised_imbalance_risk": np.array(promised, float)}
         | {f"imbalance_{key}": column for key, column in found.items()}
     )
 
@@ -108,7 +108,7 @@ def _of_result(result: Result) -> dict[str, Columns]:
         tables["summary"] |= _lost_load([result])
         del tables["summary"]["imbalance_cost"]
     else:
-        tables["summary"] |= _imbalance(result, recourse.imbalance_risk)
+        tables["summary"] |= _imbalance([result], [recourse.imbalance_risk])
         for key in ("shortage_cost", "risk_used_estimate", "risk_used_upper_limit"):
             del tables["summary"][key]
     return tables if result.schedule is None else tables | _of_schedule(result)
@@ -195,8 +195,9 @@ def _of_simulation(simulation: Simulation) -> dict[str, Columns]:
 
 def _points(sweep: Sweep) -> Columns:
     points = sweep.points
+    promised = [point.promised_imbalance_risk for point in points]
     return (
-        _columns(points, str, "policy")
+        _texts(points, "policy")
         | _columns(points, float, "promised_risk", "promised_utilization", "scenarios")
         | _columns(points, str, "status")
         | _columns(points, float, "objective", "bound", "utilization")
@@ -204,7 +205,7 @@ def _points(sweep: Sweep) -> Columns:
         | _columns(points, float, "seconds")
         | _sentences(points, "explanation", "notes")
         | _use_and_promise(points)
-        | ({} if redispatch_of(sweep.case) else _lost_load(points))
+        | (_imbalance(points, promised) if redispatch_of(sweep.case) else _lost_load(points))
     )
 
 

@@ -8,6 +8,7 @@ from ccts.domain.recourse import redispatch_of
 from ccts.reports.backtest import backtest_verdict, is_averaged
 from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
 from ccts.reports.facts import result_facts
+from ccts.reports.frontier import point_promises
 from ccts.reports.promise import USE_REDISPATCH, at_least, least_lost, promise, standing
 from ccts.reports.simulation import simulation_headline
 from ccts.reports.text import counted, duration, money, percent, stated
@@ -18,6 +19,8 @@ from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_PROMISES = 6
+_ADD_RISK = "To promise a risk of lost load or dumped power, add --imbalance-risk 0.01,0.05."
+_WORST_FIRST = "not kept", "not shown", "model only", "certified"
 
 
 def headline(document: Outcome) -> Headline:
@@ -54,7 +57,8 @@ def _run(action: str, document: Result | Sweep) -> str:
 def point_standing(point: SweepPoint) -> str:
     if point.objective is None:
         return "no schedule"
-    return "not shown" if point.risk is None else standing(point.risk, point.promised_risk)
+    found = {standing(risk, most) if risk else "not shown" for risk, most in point_promises(point)}
+    return next((each for each in _WORST_FIRST if each in found), "none made")
 
 
 def _of_sweep(sweep: Sweep) -> Headline:
@@ -68,15 +72,27 @@ def _of_sweep(sweep: Sweep) -> Headline:
 
 
 def point_name(point: SweepPoint) -> str:
-    sample = "" if point.scenarios is None else f", N = {point.scenarios:,}"
-    return (
-        f"{point.policy}, policy risk {stated(point.promised_risk)}, "
-        f"β = {stated(point.promised_utilization)}{sample}"
-    )
+    parts = []
+    if point.policy is not None:
+        parts += [point.policy, f"policy risk {stated(point.promised_risk)}"]
+        parts.append(f"β = {stated(point.promised_utilization)}")
+    if point.promised_imbalance_risk is not None:
+        parts.append(f"imbalance risk {stated(point.promised_imbalance_risk)}")
+    if point.scenarios is not None:
+        parts.append(f"N = {point.scenarios:,}")
+    return ", ".join(parts) or "no promise"
+
+
+def _promises_balance(sweep: Sweep) -> bool:
+    return any(point.promised_imbalance_risk is not None for point in sweep.points)
 
 
 def _sweep_promises(sweep: Sweep) -> Iterator[str]:
-    promises = list(dict.fromkeys(promise(p.policy, p.promised_to) for p in sweep.points))
+    if _promises_balance(sweep):
+        yield "Promised (imbalance): lose no load and dump no power."
+    promises = list(
+        dict.fromkeys(promise(p.policy, p.promised_to) for p in sweep.points if p.policy)
+    )
     yield from promises[:_MOST_PROMISES]
     if rest := promises[_MOST_PROMISES:]:
         yield f"Left out: {counted(len(rest), 'more promise')}, in the points table."
@@ -87,20 +103,32 @@ def _sweep_verdict(sweep: Sweep) -> Verdict:
     solved = len(sweep.points) - counts["no schedule"]
     if not solved:
         return Verdict("bad", "No point has a schedule")
-    risks = [point.risk for point in sweep.points if point.risk is not None]
+    if counts["none made"] == solved:
+        return Verdict("plain", "The schedules are checked, and promise nothing", [_ADD_RISK])
+    risks = [risk for point in sweep.points for risk, _ in point_promises(point) if risk]
+    subject = "The wind promise"
+    if _promises_balance(sweep):
+        both = any(point.policy for point in sweep.points)
+        subject = "The pair of promises" if both else "The promise on imbalance"
     lines = list(_sweep_promises(sweep))
     lines += dict.fromkeys(risk.basis for risk in risks if not risk.supported)
     among = f"of {counted(solved, 'point')} with a schedule"
     if counts["certified"] == solved:
-        found = Verdict("good", f"The wind promise is certified at {solved:,} {among}", lines)
+        found = Verdict("good", f"{subject} is certified at {solved:,} {among}", lines)
     elif broken := counts["not kept"]:
-        found = Verdict("bad", f"The wind promise is not kept at {broken:,} {among}", lines)
+        found = Verdict("bad", f"{subject} is not kept at {broken:,} {among}", lines)
     else:
-        title = f"The wind promise is not shown to be kept at {solved - counts['certified']:,}"
+        title = f"{subject} is not shown to be kept at {solved - counts['certified']:,}"
         found = Verdict("doubtful", f"{title} {among}", lines)
     if found.tone != "good" and sweep.settings.method == "saa":
         lines.append("For schedules that keep their promise, use --method certified.")
-    return found if redispatch_of(sweep.case) else _with_lost_load(found, sweep)
+    if not redispatch_of(sweep.case):
+        return _with_lost_load(found, sweep)
+    if _promises_balance(sweep):
+        return found
+    seen = any(point.imbalance_risk and point.imbalance_risk.estimate for point in sweep.points)
+    tone: Tone = found.tone if found.tone != "good" else "caution" if seen else "plain"
+    return Verdict(tone, f"{found.title}; no risk of imbalance is promised", [*lines, _ADD_RISK])
 
 
 def _with_lost_load(found: Verdict, sweep: Sweep) -> Verdict:

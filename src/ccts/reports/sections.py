@@ -6,7 +6,7 @@ from ccts.reports.backtest import backtest_standing, is_averaged, risk_interval
 from ccts.reports.backtest_days import days_sections
 from ccts.reports.blocks import Outcome, Section, Table
 from ccts.reports.facts import is_nominal
-from ccts.reports.frontier import sweeps_sample_size
+from ccts.reports.frontier import is_of_imbalance, sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
 from ccts.reports.promise import at_least, least_lost
 from ccts.reports.schedule_sections import schedule_sections
@@ -22,10 +22,12 @@ from ccts.results.sweep import Sweep, SweepPoint
 _MOST_ROUNDS = 25
 _MOST_DAILY_NOTES = 10
 _RISK_ON_USE = "Broken\non use"
+_IMBALANCE = "Load lost\nor dumped"
 _LOST_LOAD = "Load\nlost"
 _SHARED = {
     "Policy": "the {} policy",
     "Policy\nrisk": "policy risk {}",
+    "Imbalance\nrisk": "imbalance risk {}",
     "β": "β = {}",
     "N": "N = {}",
 }
@@ -134,8 +136,9 @@ def _rounds(validation: Validation) -> Section:
 def _sweep(sweep: Sweep) -> Iterator[Section]:
     points = sweep.points
     asked = {
-        "Policy": [point.policy for point in points],
+        "Policy": [point.policy or MISSING for point in points],
         "Policy\nrisk": [stated(point.promised_risk) for point in points],
+        "Imbalance\nrisk": [stated(point.promised_imbalance_risk) for point in points],
         "β": [stated(point.promised_utilization) for point in points],
         "N": [number(point.scenarios, 0) for point in points],
     }
@@ -146,11 +149,14 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
         "Cost": [_point_cost(point) for point in points],
         "Wind\nused": [percent(point.utilization) for point in points],
         "Policy\nbroken": [percent(p.risk.estimate if p.risk else None) for p in points],
+        _IMBALANCE: [_point_imbalance(point) for point in points],
         "Promise": [MISSING if p.objective is None else point_standing(p) for p in points],
         _RISK_ON_USE: [percent(p.risk.used_estimate if p.risk else None) for p in points],
         _LOST_LOAD: [_point_lost_load(point) for point in points],
     }
-    for key in (_RISK_ON_USE, _LOST_LOAD):
+    if not (has_policy := any(point.policy for point in points)):
+        del columns["Policy\nbroken"]
+    for key in (_RISK_ON_USE, _LOST_LOAD, _IMBALANCE):
         if set(columns[key]) <= {MISSING}:
             del columns[key]
     align = "".join("<" if key in ("Policy", "Promise") else ">" for key in columns)
@@ -161,7 +167,13 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     footnotes = [
         "β is the policy's utilization setting, and the policy risk is the share of outcomes in "
         "which it may be broken. How often it was is measured on fresh draws."
-    ]
+    ] * has_policy
+    if _IMBALANCE in columns:
+        footnotes.append(
+            "The imbalance risk is the share of outcomes in which load may be lost or power "
+            "dumped. How often it was is measured on fresh draws, each dispatched with foresight "
+            "of its own wind."
+        )
     if _RISK_ON_USE in columns:
         footnotes.append(
             "The promise counts the wind committed. Broken on use counts only the wind used, and "
@@ -172,12 +184,18 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
             "Load lost is the share of outcomes in which the units that are on cannot cover the "
             "missing wind. It leaves out line limits, so finding none does not show safety."
         )
-    footnotes += dict.fromkeys(p.risk.basis for p in points if p.risk and p.risk.supported)
+    risks = [risk for point in points for risk in (point.risk, point.imbalance_risk) if risk]
+    footnotes += dict.fromkeys(risk.basis for risk in risks if risk.supported)
     if any(point.status == "feasible" for point in points):
         footnotes.append("* Checked, but the search did not close the gap asked for.")
     yield Section("points", "Points", sentences, table, footnotes)
     if any(point.objective is not None for point in points):
-        yield Section("frontier", "Cost against the risk of breaking the policy")
+        event = "lost load" if is_of_imbalance(sweep) else "breaking the policy"
+        yield Section("frontier", f"Cost against the risk of {event}")
+
+
+def _point_imbalance(point: SweepPoint) -> str:
+    return percent(point.imbalance_risk.estimate if point.imbalance_risk else None, 2)
 
 
 def _point_lost_load(point: SweepPoint) -> str:

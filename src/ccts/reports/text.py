@@ -63,9 +63,9 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return f"{share:z,.{decimals}%}"
 
 
-def stated(share: float) -> str:
+def stated(share: float | None) -> str:
     """A share that the user chose, with the digits that they gave."""
-    return f"{share * 100:.10g}%"
+    return MISSING if share is None else f"{share * 100:.10g}%"
 
 
 def duration(seconds: float) -> str:

@@ -17,16 +17,23 @@ from ccts.results.summary import dollars, lost_load
 class SweepPoint:
     """One combination of the swept values, and what came of it."""
 
-    policy: str = attrs.field(metadata=about("The policy's name"))
-    promised_risk: float = attrs.field(metadata=about("ε"))
-    promised_utilization: float = attrs.field(metadata=about("β"))
+    policy: str | None = attrs.field(
+        metadata=about("The policy's name. Null, like the next two, under `redispatch` without one")
+    )
+    promised_risk: float | None = attrs.field(metadata=about("ε"))
+    promised_utilization: float | None = attrs.field(metadata=about("β"))
     scenarios: int | None = attrs.field(metadata=about("N"))
+    promised_imbalance_risk: float | None = attrs.field(
+        default=None, metadata=about("The recourse's `imbalance_risk`, if it has one")
+    )
     status: Status = attrs.field(metadata=about("As in a result, like the keys that follow"))
     promised_to: str | None = None
     objective: float | None = None
     bound: float | None = None
     utilization: float | None = None
     risk: Risk | None = None
+    imbalance_risk: Risk | None = None
+    objective_interval: tuple[float, float] | None = None
     lost_load_floor: LostLoadFloor | None = None
     explanation: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

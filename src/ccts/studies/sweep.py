@@ -12,9 +12,10 @@ import attrs
 from ccts import limits, plugins
 from ccts.domain.case import Case
 from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.recourse import operating_terms, redispatch_of
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
-from ccts.methods.overrides import with_policy
+from ccts.methods.overrides import with_policy, with_recourse
 from ccts.methods.solve import out_of_time, solve_here, unused_formulation
 from ccts.results.result import Result
 from ccts.results.settings import Settings
@@ -31,27 +32,33 @@ def sweep(
     utilization: Sequence[float] = (),
     risk: Sequence[float] = (),
     scenarios: Sequence[int] = (),
+    imbalance_risk: Sequence[float] = (),
 ) -> Sweep:
     """Solve every combination of the values given; the rest stay as the case and settings say.
 
     All points share the seed, so they differ by their values and not by their draws. A policy
     is a registered name or an instance. A point without a schedule is a row like any other.
+    `imbalance_risk` is for a case under redispatch, which needs no policy.
     """
     began = time.perf_counter()
     settings = settings or Settings()
-    if not case.grid.wind_farms or (case.policy is None and not len(policy)):
-        raise InputError("a sweep needs a case with wind farms and a policy")
-    axes: list[list[Any]] = [list(a) or [None] for a in (policy, utilization, scenarios, risk)]
+    promises = case.policy is not None or len(policy) or redispatch_of(case)
+    if not case.grid.wind_farms or not promises:
+        raise InputError("a sweep needs a case with wind farms and a policy, or redispatch")
+    given = policy, utilization, scenarios, risk, imbalance_risk
+    axes: list[list[Any]] = [list(values) or [None] for values in given]
     if (count := math.prod(map(len, axes))) > limits.REPLICATIONS:
         raise InputError(f"{count:,} points are past the limit of {limits.REPLICATIONS:,}")
     points = {
         f"Point {number}": (
-            with_policy(case, kind, level, share),
+            with_recourse(with_policy(case, kind, level, share), imbalance_risk=lost),
             settings if size is None else attrs.evolve(settings, scenarios=size),
         )
-        for number, (kind, share, size, level) in enumerate(itertools.product(*axes), start=1)
+        for number, (kind, share, size, level, lost) in enumerate(itertools.product(*axes), 1)
     }
-    swept = [(changed.policy, used.scenarios) for changed, used in points.values()]
+    swept: list[Any] = [(changed.policy, used.scenarios) for changed, used in points.values()]
+    if len(imbalance_risk):
+        swept.append([changed.recourse for changed, _ in points.values()])
     unused = unused_formulation(case, settings)
     run = {"command": "sweep", "case": case, "points": swept}
     with TaskRunner(execution or Execution(), settings, run) as runner:
@@ -69,7 +76,7 @@ def sweep(
 def _named(point: SweepPoint | None, case: Case, settings: Settings) -> SweepPoint:
     """The policy is named here, since a worker does not know the names registered by a call."""
     point = point or _point(out_of_time(case, settings))
-    return attrs.evolve(point, policy=plugins.name_of(case.policy))
+    return attrs.evolve(point, policy=None if case.policy is None else plugins.name_of(case.policy))
 
 
 def _solve_point(case: Case, settings: Settings, control: Control) -> SweepPoint:
@@ -78,11 +85,11 @@ def _solve_point(case: Case, settings: Settings, control: Control) -> SweepPoint
 
 def _point(result: Result) -> SweepPoint:
     policy = result.case.policy
-    assert policy is not None
     return SweepPoint(
-        policy=plugins.name_of(policy),
-        promised_risk=policy.risk,
-        promised_utilization=policy.utilization,
+        policy=None if policy is None else plugins.name_of(policy),
+        promised_risk=None if policy is None else policy.risk,
+        promised_utilization=None if policy is None else policy.utilization,
+        promised_imbalance_risk=operating_terms(result.case).imbalance_risk,
         scenarios=result.settings.scenarios,
         status=result.status,
         promised_to=result.promised_to,
@@ -90,6 +97,8 @@ def _point(result: Result) -> SweepPoint:
         bound=result.bound,
         utilization=result.utilization,
         risk=result.risk,
+        imbalance_risk=result.imbalance_risk,
+        objective_interval=result.objective_interval,
         lost_load_floor=result.lost_load_floor,
         explanation=result.explanation,
         notes=result.notes,

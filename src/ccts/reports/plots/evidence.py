@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ccts.reports.backtest import risk_interval
 from ccts.reports.frontier import frontier as frontier_of
+from ccts.reports.frontier import is_certified, is_of_imbalance
 from ccts.reports.plots import style
 from ccts.reports.text import stated
 from ccts.results.backtest import Backtest
@@ -59,7 +60,8 @@ def bounds_height(validation: Validation) -> float:
 def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
     """Cost against true risk, a curve for each policy. Points that are not certified are hollow."""
     found = frontier_of(style.needing(Sweep, sweep))
-    ax = style.styled(ax, "Cost against policy risk", frontier_height(sweep))
+    against = "the risk of lost load" if is_of_imbalance(sweep) else "policy risk"
+    ax = style.styled(ax, f"Cost against {against}", frontier_height(sweep))
     if not found.curves:
         return style.nothing_to_draw(ax, "No point has a schedule")
     entries: list[tuple[Artist, str]] = []
@@ -67,7 +69,7 @@ def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
     any_hollow = False
     for (name, curve), (colour, marker) in zip(found.curves.items(), looks, strict=False):
         risk, cost = np.array([entry[:2] for entry in curve]).T
-        hollow = np.array([not (point.risk and point.risk.certified) for _, _, point in curve])
+        hollow = np.array([not is_certified(point) for _, _, point in curve])
         (line,) = ax.plot(risk, cost, color=colour, marker=marker, markersize=6.5, linewidth=1.8)
         ax.plot(risk[hollow], cost[hollow], marker, color=colour, markersize=6.5, mfc="white")
         entries.append((line, name))
