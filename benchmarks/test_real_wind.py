@@ -10,8 +10,8 @@ import pytest
 import ccts
 from benchmarks.real_wind import CHANGES, changed, german_history, one_bus
 from ccts.solving.control import Control
-from ccts.studies.backtest import _Trial
 from ccts.studies.backtest_days import days_of
+from ccts.studies.backtest_trial import Trial
 
 YEAR = 2024
 COST_STEP_DAYS = 6
@@ -38,7 +38,7 @@ def certified_days(history, step_days=1):
         known = np.array([history.forecast_mw[: index + 1], history.actual_mw[: index + 1]])
         key = type(history), hashlib.sha256(known.round(9).tobytes()).digest()
         if key not in _scored:
-            trial = _Trial(days.case_at(index), history, index, "certified", SETTINGS)
+            trial = Trial(days.case_at(index), history, index, "certified", SETTINGS)
             _scored[key] = trial(Control("highs"))
         yield _scored[key]
 

@@ -109,6 +109,8 @@ PARTS = {
         "From `backtest`": ccts.Backtest,
         "`summary[]`": backtest.BacktestSummary,
         "`days[]`": backtest.BacktestDay,
+        "`summary[].operated`": backtest.OperatedSummary,
+        "`days[].operated`": backtest.OperatedDay,
     },
 }
 

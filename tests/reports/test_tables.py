@@ -9,7 +9,7 @@ import pytest
 from ccts.errors import InputError
 from ccts.reports.arrays import to_arrays
 from ccts.reports.tables import save_tables, to_csv, to_frames
-from ccts.results.backtest import BacktestDay
+from ccts.results.backtest import BacktestDay, OperatedDay
 from tests.reports import made_up
 
 
@@ -52,7 +52,9 @@ def test_an_infeasible_point_is_a_row():
 
 
 def test_a_backtest_has_its_days():
-    assert list(rows(made_up.backtest(), "days")[0]) == list(attrs.fields_dict(BacktestDay))
+    *own, nested = attrs.fields_dict(BacktestDay)
+    columns = [*own, *(f"{nested}_{key}" for key in attrs.fields_dict(OperatedDay))]
+    assert list(rows(made_up.backtest(), "days")[0]) == columns
     assert rows(made_up.backtest(), "days")[3]["date"] == "2020-07-04"
     assert rows(made_up.backtest(), "summary")[1]["broken_upper_limit"] == "0.379"
 

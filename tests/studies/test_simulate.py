@@ -52,6 +52,7 @@ def test_given_scenarios_come_to_what_is_worked_out_by_hand(result, here):
     assert (found.lost_load_risk.count, found.dumping_risk.count) == (2, 0)
     assert found.by_period.lost_load_share == (0.25, 0.25)
     assert found.operation.buses["A"].lost_load_mw == pytest.approx((7 / 4, 1))
+    assert "outcomes with lost load: 2 of 4" in repr(found)
     assert found.most_lost_load_mwh == pytest.approx(7)
     assert found.utilization == pytest.approx(1 - 52 / WINDS.sum())
     costs = sorted(o.cost for o in found.by_outcome)

@@ -21,7 +21,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="YYYY-MM-DD", help="the first (default: halfway through the history)")
     add("--end", metavar="YYYY-MM-DD", help="the last (default: the history's)")
     add("--step-days", type=int, default=1, metavar="N", help="from one to the next (default: 1)")
+    parser.add_argument(
+        "--methods",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        metavar="NAMES",
+        help="of certified, saa, forecast and forecast-alone, with commas (default: the first "
+        "three; under redispatch, the first and the last)",
+    )
+    options.add_quick_start_option(parser, "the usual ones, as for ccts import")
     options.add_policy_options(parser)
+    options.add_recourse_options(parser)
     options.add_solver_options(parser, method=False)
     options.add_sample_options(parser, file=False)
     options.add_execution_options(parser)
@@ -34,6 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
     source = _source(args)
     chosen = options.given(args, "start", "end", "step_days", "policy", "utilization", "risk")
+    chosen |= options.recourse_terms(args) | options.given(args, "quick_start", "methods")
     settings = options.settings_of(args)
     options.check_result(args, None, settings)
     with options.execution_of(args) as execution:

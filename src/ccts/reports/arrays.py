@@ -231,7 +231,19 @@ def _of_backtest(backtest: Backtest) -> dict[str, Columns]:
         | _numbers(backtest.days, "used_broken_groups")
         | _columns(backtest.days, float, "supported")
     )
-    return {"summary": summary, "days": days}
+    amounts = ("cost", "imbalance_cost", "lost_load_mwh", "dumped_mwh", "utilization")
+    counts = ("days_with_lost_load", "days_with_imbalance", "days_short_of_policy")
+    summary |= _operated(methods, *counts, *amounts)
+    intervals = [row.operated.imbalance_interval if row.operated else None for row in methods]
+    return {
+        "summary": summary | _limits("operated_imbalance", intervals),
+        "days": days | _operated(backtest.days, *amounts, "short_of_policy"),
+    }
+
+
+def _operated(rows: Sequence[Any], *keys: str) -> Columns:
+    found = _columns([row.operated for row in rows], float, *keys)
+    return {f"operated_{key}": column for key, column in found.items()}
 
 
 def _limits(prefix: str, intervals: Sequence[tuple[float, float] | None]) -> Columns:

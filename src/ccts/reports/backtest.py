@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ccts.methods import binomial
+from ccts.reports.backtest_operated import with_operation
 from ccts.reports.blocks import Tone, Verdict
 from ccts.reports.promise import ONLY_WIND_USED, promise
 from ccts.reports.text import counted, percent, stated
@@ -36,7 +37,7 @@ def risk_interval(backtest: Backtest, row: BacktestSummary) -> tuple[float, floa
 
 
 def backtest_standing(backtest: Backtest, row: BacktestSummary) -> str:
-    if (interval := risk_interval(backtest, row)) is None:
+    if (interval := risk_interval(backtest, row)) is None or backtest.promised_risk is None:
         return "no schedule"
     low, high = interval
     if low > backtest.promised_risk:
@@ -47,18 +48,20 @@ def backtest_standing(backtest: Backtest, row: BacktestSummary) -> str:
 
 
 def backtest_verdict(backtest: Backtest) -> Verdict:
-    promised = promise(backtest.policy, backtest.promised_to, backtest.promised_risk)
+    policy, words, risk = backtest.policy, backtest.promised_to, backtest.promised_risk
+    promised = [] if policy is None else [promise(policy, words, risk)]
     certified_first = sorted(backtest.summary, key=lambda row: row.method != "certified")
     if not certified_first:
-        return Verdict("bad", "No day was scored", [promised])
+        return Verdict("bad", "No day was scored", promised)
     row = certified_first[0]
     tone, finding = _FINDINGS[backtest_standing(backtest, row)]
-    evidence = [promised, *_measurements(backtest, row)]
+    evidence = [*promised, *_measurements(backtest, row)]
     if row.days_without_schedule:
         evidence.append(f"It gave no schedule on {counted(row.days_without_schedule, 'day')}.")
     based = [day for day in backtest.days if day.method == row.method and day.basis]
     evidence += [f"On {day.date}: {day.basis}" for day in based[-1:]]
-    return Verdict(tone, f"The {row.method} method {finding}", evidence)
+    found = Verdict(tone, f"The {row.method} method {finding}", evidence)
+    return with_operation(found, backtest, row)
 
 
 def _measurements(backtest: Backtest, row: BacktestSummary) -> Iterator[str]:
@@ -77,7 +80,7 @@ def _measurements(backtest: Backtest, row: BacktestSummary) -> Iterator[str]:
             f"Measured: {_worst(row)} was broken {often}, so the true risk is "
             f"{_between(interval)}, {confidence}."
         )
-    if row.used_broken_interval is not None:
+    if row.used_broken_interval is not None and not backtest.redispatched:
         yield (
             f"{ONLY_WIND_USED} the figure is {percent(row.used_broken_share)}, so that risk is "
             f"{_between(row.used_broken_interval)}."

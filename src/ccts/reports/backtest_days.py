@@ -3,7 +3,7 @@
 import datetime
 
 from ccts.reports.blocks import Section, Table
-from ccts.reports.text import MISSING, counted, money, spans
+from ccts.reports.text import MISSING, counted, energy, money, spans
 from ccts.results.backtest import Backtest, BacktestDay
 
 
@@ -45,4 +45,8 @@ def _cells(day: BacktestDay | None) -> tuple[str, str]:
     if day is None or day.broken is None:
         return "no schedule", MISSING
     which = f" in {spans(day.broken_groups)}" if day.broken_groups and day.groups != 1 else ""
-    return f"broken{which}" if day.broken else "held", money(day.cost)
+    words = f"broken{which}" if day.broken else "held" if day.groups != 0 else "operated"
+    if (operated := day.operated) is not None:
+        amounts = {"lost": operated.lost_load_mwh, "dumped": operated.dumped_mwh}
+        words += "".join(f"; {energy(mwh)} {verb}" for verb, mwh in amounts.items() if mwh)
+    return words, money(day.cost)

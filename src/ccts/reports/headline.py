@@ -150,11 +150,16 @@ def _of_backtest(backtest: Backtest) -> Headline:
     dates = sorted({day.date for day in backtest.days})
     span = f", {dates[0]} to {dates[-1]}" if dates else ""
     subtitle = f"Backtest in {duration(backtest.seconds)}: {counted(len(dates), 'day')}{span}"
-    facts = [
-        Fact(row.method, percent(row.broken_share), _backtest_detail(backtest, row))
-        for row in backtest.summary
-    ]
+    facts = [_backtest_fact(backtest, row) for row in backtest.summary]
     return Headline(backtest.name or "Unnamed system", subtitle, facts, backtest_verdict(backtest))
+
+
+def _backtest_fact(backtest: Backtest, row: BacktestSummary) -> Fact:
+    if backtest.policy is not None or row.operated is None:
+        return Fact(row.method, percent(row.broken_share), _backtest_detail(backtest, row))
+    cost = "" if row.cost is None else f", at a mean cost of {money(row.cost)}"
+    share = percent(row.operated.days_with_lost_load / max(row.days, 1))
+    return Fact(row.method, share, f"of {counted(row.days, 'day')} lost load{cost}")
 
 
 def _backtest_detail(backtest: Backtest, row: BacktestSummary) -> str:

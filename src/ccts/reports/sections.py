@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ccts.reports.backtest import backtest_standing, is_averaged, risk_interval
 from ccts.reports.backtest_days import days_sections
+from ccts.reports.backtest_operated import operated_sections
 from ccts.reports.blocks import Outcome, Section, Table
 from ccts.reports.facts import is_nominal
 from ccts.reports.frontier import is_of_imbalance, sweeps_sample_size
@@ -35,7 +36,9 @@ _SHARED = {
 
 def sections(document: Outcome) -> Iterator[Section]:
     if isinstance(document, Backtest):
-        yield _backtest(document)
+        if document.policy is not None:
+            yield _backtest(document)
+        yield from operated_sections(document)
     elif isinstance(document, Simulation):
         yield from simulation_sections(document)
     elif isinstance(document, Sweep):
@@ -226,6 +229,8 @@ def _backtest(backtest: Backtest) -> Section:
         "Shortage MWh": [number(row.shortage_mwh) for row in methods],
         "Cost": [money(row.cost) for row in methods],
     }
+    if backtest.redispatched:
+        scores = dict(list(scores.items())[:5])
     header = ["Method", *(row.method for row in methods)]
     rows = [(score, *cells) for score, cells in scores.items()]
     footnotes = [
@@ -233,6 +238,11 @@ def _backtest(backtest: Backtest) -> Section:
         "the interval. Utilization, shortage and cost are daily means over the days on which "
         "every method gave a schedule."
     ]
+    if backtest.redispatched:
+        footnotes = [
+            "The promise is about the wind used, and any imbalance breaks it. It is consistent "
+            "when its risk lies within the interval."
+        ]
     if any(is_averaged(backtest, row) for row in methods):
         footnotes.append(
             "Where the days do not record which groups broke, the share broken is their mean, "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ccts.domain.recourse import operating_terms
 from ccts.reports.blocks import Fact, Headline, Tone, Verdict
-from ccts.reports.text import counted, duration, money, number, percent, stated
+from ccts.reports.text import counted, duration, energy, money, percent, stated
 from ccts.results.simulation import Frequency, Simulation
 from ccts.uncertainty.history import HistoryDistribution
 
@@ -60,11 +60,6 @@ def _facts(simulation: Simulation) -> Iterator[Fact]:
     if simulation.utilization is not None:
         curtailed = f"of the wind is used; {energy(simulation.curtailed_mwh)} is curtailed"
         yield Fact("Utilization", percent(simulation.utilization), curtailed)
-
-
-def energy(mwh: float) -> str:
-    """An amount that is not zero never reads as zero."""
-    return f"{mwh:.2g} MWh" if 1e-6 < mwh < 1 else f"{number(mwh)} MWh"
 
 
 def _verdict(simulation: Simulation) -> Verdict:

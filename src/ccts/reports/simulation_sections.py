@@ -8,8 +8,7 @@ from ccts.domain.recourse import operating_terms
 from ccts.reports.blocks import Section, Table
 from ccts.reports.operated import OperatedSeries
 from ccts.reports.series import period_groups
-from ccts.reports.simulation import energy
-from ccts.reports.text import counted, money, number, percent, spans
+from ccts.reports.text import counted, energy, money, number, percent, spans
 from ccts.results.simulation import Simulation
 
 _MOST_ROWS = 10

@@ -68,6 +68,11 @@ def stated(share: float | None) -> str:
     return MISSING if share is None else f"{share * 100:.10g}%"
 
 
+def energy(mwh: float) -> str:
+    """An amount that is not zero never reads as zero."""
+    return f"{mwh:.2g} MWh" if 1e-6 < mwh < 1 else f"{number(mwh)} MWh"
+
+
 def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.1f} s"

@@ -12,7 +12,40 @@ from ccts.domain.schedule import Status
 from ccts.results.result import versions
 from ccts.results.settings import Settings
 
-Contender = Literal["certified", "saa", "forecast"]
+Contender = Literal["certified", "saa", "forecast", "forecast-alone"]
+
+
+@attrs.frozen(kw_only=True)
+class OperatedDay:
+    """A commitment, dispatched against the wind that came, with foresight of it."""
+
+    cost: float = attrs.field(metadata=about("In $: commitment, dispatch and imbalance"))
+    imbalance_cost: float = attrs.field(metadata=about("The part of it that is the penalty"))
+    lost_load_mwh: float
+    dumped_mwh: float
+    utilization: float | None = attrs.field(metadata=about("Wind used over wind"))
+    short_of_policy: bool = attrs.field(
+        metadata=about("Whether the wind used fell short of any row of the policy")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class OperatedSummary:
+    """One method's days, as operated."""
+
+    days_with_lost_load: int
+    days_with_imbalance: int = attrs.field(metadata=about("Load was lost or power dumped"))
+    imbalance_interval: tuple[float, float] = attrs.field(
+        metadata=about("Two-sided Clopper–Pearson interval on its risk, taking days as independent")
+    )
+    days_short_of_policy: int
+    cost: float | None = attrs.field(
+        metadata=about("Mean over the days on which every method gave a schedule, like the rest")
+    )
+    imbalance_cost: float | None
+    lost_load_mwh: float | None
+    dumped_mwh: float | None
+    utilization: float | None
 
 
 @attrs.frozen(kw_only=True)
@@ -21,12 +54,18 @@ class BacktestDay:
 
     date: datetime.date
     method: Contender = attrs.field(
-        metadata=about("`forecast` schedules as if the forecast were certain")
+        metadata=about(
+            "`forecast` schedules as if the forecast were certain. So does `forecast-alone`, but "
+            "with no policy, and counting on no more wind than that"
+        )
     )
     status: Status = attrs.field(metadata=about("Without a schedule, the scores are null"))
     broken: float | None = attrs.field(
         default=None,
-        metadata=about("Share of the policy's groups that the wind committed broke: 0 if it held"),
+        metadata=about(
+            "Share of the policy's groups that the wind committed broke: 0 if it held. Under "
+            "`redispatch` this and the other scores are of the day as operated"
+        ),
     )
     utilization: float | None = attrs.field(default=None, metadata=about("Wind used over wind"))
     shortage_mwh: float | None = attrs.field(
@@ -58,6 +97,7 @@ class BacktestDay:
     supported: bool | None = attrs.field(
         default=None, metadata=about("The schedule's `risk.supported`; null if not recorded")
     )
+    operated: OperatedDay | None = attrs.field(default=None, metadata=about("Null if not recorded"))
 
 
 @attrs.frozen(kw_only=True)
@@ -97,6 +137,9 @@ class BacktestSummary:
     )
     shortage_mwh: float | None = attrs.field(metadata=about("Likewise"))
     cost: float | None = attrs.field(metadata=about("Likewise"))
+    operated: OperatedSummary | None = attrs.field(
+        default=None, metadata=about("Null unless every day with a schedule records it")
+    )
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -104,11 +147,22 @@ class Backtest(Summarised):
     """Schedules made from earlier days' data only, scored against what came."""
 
     name: str = attrs.field(metadata=about("Of the system"))
-    policy: str = attrs.field(metadata=about("The policy's name"))
-    promised_risk: float = attrs.field(metadata=about("ε"))
-    promised_utilization: float = attrs.field(metadata=about("β"))
+    policy: str | None = attrs.field(
+        metadata=about("The policy's name. Null, like the next two, under `redispatch` without one")
+    )
+    promised_risk: float | None = attrs.field(metadata=about("ε"))
+    promised_utilization: float | None = attrs.field(metadata=about("β"))
     promised_to: str | None = attrs.field(
         default=None, metadata=about("The promise in the policy's own words")
+    )
+    redispatched: bool = attrs.field(
+        default=False, metadata=about("Whether the schedules were solved under `redispatch`")
+    )
+    promised_imbalance_risk: float | None = attrs.field(
+        default=None, metadata=about("The recourse's `imbalance_risk`, if it has one")
+    )
+    imbalance_penalty_per_mwh: float | None = attrs.field(
+        default=None, metadata=about("At which the days were operated; null if they were not")
     )
     summary: tuple[BacktestSummary, ...]
     days: tuple[BacktestDay, ...]

@@ -1,15 +1,18 @@
 """The result of a simulation: how a commitment fared over many outcomes of the wind."""
 
 import datetime
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import attrs
 
 from ccts.domain.case import Case
+from ccts.domain.display import Summarised
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen
 from ccts.domain.schedule import Costs
 from ccts.results.result import versions
 from ccts.results.settings import Settings
+from ccts.results.summary import dollars
 
 Source = Literal["draws", "scenarios", "actual"]
 
@@ -123,8 +126,8 @@ class OutcomeTotals:
     )
 
 
-@attrs.frozen(kw_only=True)
-class Simulation:
+@attrs.frozen(kw_only=True, repr=False)
+class Simulation(Summarised):
     """A commitment, dispatched in each outcome with foresight of that outcome's wind."""
 
     source: Source = attrs.field(
@@ -197,3 +200,12 @@ class Simulation:
     versions: dict[str, str] = attrs.field(
         factory=versions, metadata=about("Of ccts and its libraries")
     )
+
+    def _summary(self) -> Iterator[tuple[str, str]]:
+        yield "case", self.case.name
+        yield "wind", self.source
+        yield "mean cost", dollars(self.cost)
+        yield "outcomes with lost load", f"{self.lost_load_risk.count:,} of {self.outcomes:,}"
+
+    def _remarks(self) -> Iterator[tuple[str, str]]:
+        return (("note", note) for note in self.notes)

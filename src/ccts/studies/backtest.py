@@ -2,36 +2,31 @@
 
 import bisect
 import datetime
-import functools
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import attrs
-import numpy as np
 
 from ccts import plugins
 from ccts.domain.case import Case
-from ccts.domain.fields import Array, frozen
 from ccts.domain.policy import ChanceConstraintPolicy
-from ccts.errors import InputError
+from ccts.domain.recourse import operating_terms, redispatch_of
+from ccts.errors import InputError, brief
 from ccts.execution.contained import deadline_of
 from ccts.execution.tasks import Execution, TaskRunner
+from ccts.importers.quick_starts import QuickStart
 from ccts.io.files import PathLike
-from ccts.methods.evidence import OUT_OF_TIME, utilization
-from ccts.methods.overrides import changed_policy
-from ccts.methods.solve import solve_here
-from ccts.policies.rows import PolicyRows, allowed_violations
+from ccts.methods.evidence import OUT_OF_TIME
+from ccts.methods.overrides import as_operated, with_policy, with_recourse
+from ccts.policies.rows import allowed_violations
 from ccts.results.backtest import Backtest, BacktestDay, Contender
-from ccts.results.result import Result
 from ccts.results.settings import Settings
-from ccts.solving.control import Control
-from ccts.solving.outcome import committed_wind
 from ccts.studies.backtest_days import Days, days_of
 from ccts.studies.backtest_resume import run_of
-from ccts.studies.backtest_summary import METHODS, summarised
-from ccts.uncertainty.history import HistoryDistribution
+from ccts.studies.backtest_summary import METHODS, summarised, without_policy
+from ccts.studies.backtest_trial import Trial
 from ccts.uncertainty.samplers import GivenScenarios
-from ccts.uncertainty.shortage import shortage_costs
 
 
 def backtest(
@@ -45,35 +40,58 @@ def backtest(
     policy: str | ChanceConstraintPolicy | None = None,
     utilization: float | None = None,
     risk: float | None = None,
+    recourse: str | None = None,
+    imbalance_penalty: float | None = None,
+    imbalance_risk: float | None = None,
+    quick_start: QuickStart = False,
+    methods: Sequence[str] = (),
 ) -> Backtest:
     """Schedule each day from earlier days' data only, and score it against the wind that came.
 
     `source` is the RTS-GMLC folder, or a case with a `HistoryDistribution`, which then takes each
     day's wind forecast from it. The days run from `start` to `end` inclusive; by default, over
-    the later half of the history. Each is scheduled by `certified`, by `saa`, and to its forecast.
+    the later half of the history. Each is scheduled by every one of `methods`, and its commitment
+    is operated against the wind that came. They are `certified`, `saa` and `forecast` by default,
+    and under redispatch `certified` and `forecast-alone`. `quick_start` is as for the importers.
     """
     began = time.perf_counter()
     settings = settings or Settings()
     deadline = deadline_of(settings.time_limit)
     if isinstance(settings.sampler, GivenScenarios):
         raise InputError("a backtest draws its scenarios from the history: none can be given")
-    days = days_of(source, start, end, step_days)
-    promised = changed_policy(days.case_at(days.chosen[0]).policy, policy, risk, utilization)
-    if promised is None:
+    days = days_of(source, start, end, step_days, quick_start)
+    first = with_policy(days.case_at(days.chosen[0]), policy, risk, utilization)
+    first = with_recourse(first, recourse, imbalance_risk=imbalance_risk)
+    operated, promised = as_operated(first, imbalance_penalty), first.policy
+    redispatched = redispatch_of(first) is not None
+    if promised is None and not redispatched:
         raise InputError("a backtest needs a policy: give --policy, --risk and --utilization")
     execution = execution or Execution()
-    trials = _Trials(days, promised, settings)
-    with TaskRunner(execution, settings, run_of(days, promised, execution.resume)) as runner:
+    terms = {"policy": promised, "recourse": (operated if redispatched else first).recourse}
+    trials = _Trials(days, terms, settings, _methods(methods, redispatched), imbalance_penalty)
+    with TaskRunner(execution, settings, run_of(days, terms, execution.resume)) as runner:
         done = runner.run("Schedules", trials, BacktestDay, deadline)
     scored = tuple(done.get(key) or trials.out_of_time(key) for key in trials)
-    caveats = (*_short_history(days, promised.risk), *_partly_recorded(scored))
+    summary = tuple(summarised(scored, settings.confidence))
+    balance = operating_terms(operated)
+    risks = [balance.imbalance_risk, None if promised is None else promised.risk]
+    short = (
+        note
+        for most in dict.fromkeys(risks)
+        if most is not None
+        for note in _short_history(days, most)
+    )
+    caveats = (*short, *_partly_recorded(scored))
     return Backtest(
         name=days.name,
-        policy=plugins.name_of(promised),
-        promised_risk=promised.risk,
-        promised_utilization=promised.utilization,
-        promised_to=promised.describe_promise(),
-        summary=tuple(summarised(scored, settings.confidence)),
+        policy=None if promised is None else plugins.name_of(promised),
+        promised_risk=None if promised is None else promised.risk,
+        promised_utilization=None if promised is None else promised.utilization,
+        promised_to=_in_words(promised, redispatched),
+        redispatched=redispatched,
+        promised_imbalance_risk=balance.imbalance_risk,
+        imbalance_penalty_per_mwh=balance.imbalance_penalty_per_mwh,
+        summary=summary if promised is not None else tuple(map(without_policy, summary)),
         days=scored,
         notes=(*days.notes, *caveats, *runner.notes),
         seconds=time.perf_counter() - began,
@@ -81,24 +99,47 @@ def backtest(
     )
 
 
-class _Trials(Mapping[str, "_Trial"]):
+def _methods(chosen: Sequence[str], redispatched: bool) -> list[Contender]:
+    """Under redispatch, `saa` writes out a dispatch for each scenario, which is slow."""
+    usual = ("certified", "forecast-alone") if redispatched else ("certified", "saa", "forecast")
+    names = [chosen] if isinstance(chosen, str) else list(chosen) or list(usual)
+    if unknown := [name for name in names if name not in METHODS]:
+        raise InputError(f"methods: {brief(unknown[0])} is not one of {', '.join(METHODS)}")
+    return [method for method in METHODS if method in names]
+
+
+def _in_words(policy: ChanceConstraintPolicy | None, redispatched: bool) -> str | None:
+    if policy is None:
+        return None
+    return policy.describe_promise("use") if redispatched else policy.describe_promise()
+
+
+class _Trials(Mapping[str, Trial]):
     """Every method on every day. A trial is built only when it is about to run."""
 
-    def __init__(self, days: Days, policy: ChanceConstraintPolicy, settings: Settings) -> None:
-        self._days, self._policy, self._settings = days, policy, settings
+    def __init__(
+        self,
+        days: Days,
+        terms: dict[str, Any],
+        settings: Settings,
+        methods: Sequence[Contender],
+        penalty: float | None,
+    ) -> None:
+        self._days, self._terms, self._settings, self._penalty = days, terms, settings, penalty
         # Saved under its plain name, a day may have been fitted to horizons that overlap it.
         overlapping = len(days.history._apart()) < len(days.history.dates)
         suffix = ", without overlap" if overlapping else ""
+        suffix += "" if penalty is None else f", at {float(penalty)} $/MWh"
         self._places = {
             f"{days.history.dates[index]} {method}{suffix}": (index, method)
             for index in days.chosen
-            for method in METHODS
+            for method in methods
         }
 
-    def __getitem__(self, key: str) -> "_Trial":
+    def __getitem__(self, key: str) -> Trial:
         index, method = self._places[key]
-        case = attrs.evolve(self._days.case_at(index), policy=self._policy)
-        return _Trial(case, self._days.history, index, method, self._settings)
+        case = attrs.evolve(self._days.case_at(index), **self._terms)
+        return Trial(case, self._days.history, index, method, self._settings, self._penalty)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._places)
@@ -110,67 +151,6 @@ class _Trials(Mapping[str, "_Trial"]):
         index, method = self._places[key]
         date = self._days.history.dates[index]
         return BacktestDay(date=date, method=method, status="no-solution", notes=(OUT_OF_TIME,))
-
-
-@attrs.frozen
-class _Trial:
-    """One method on the day at `index` of the history."""
-
-    case: Case
-    history: HistoryDistribution
-    index: int
-    method: Contender
-    settings: Settings
-
-    def __call__(self, control: Control) -> BacktestDay:
-        result = solve_here(*self._problem(), control)
-        day = BacktestDay(
-            date=self._date,
-            method=self.method,
-            status=result.status,
-            basis=result.risk.basis if result.risk else None,
-            supported=result.risk.supported if result.risk else None,
-            notes=(*result.explanation, *result.notes),
-        )
-        _, actual_mw = self.history._wind(self.case)
-        return _scored(day, result, actual_mw[self.index])
-
-    @property
-    def _date(self) -> datetime.date:
-        return self.history.dates[self.index]
-
-    def _problem(self) -> tuple[Case, Settings]:
-        # A seed for each day, or one lucky sample would flatter every day alike.
-        seed = (self.settings.seed + self._date.toordinal()) % 2**64
-        changed = functools.partial(attrs.evolve, self.settings, seed=seed)
-        if self.method == "forecast":
-            certain = GivenScenarios(wind_mw=self.case.forecast_mw[None])
-            return self.case, changed(method="saa", sampler=certain, scenarios=None)
-        earlier = self.history._days(slice(self.history._ended_before(self.index)))
-        return attrs.evolve(self.case, uncertainty=earlier), changed(method=self.method)
-
-
-def _scored(day: BacktestDay, result: Result, actual_mw: Array) -> BacktestDay:
-    if result.schedule is None or result.costs is None:
-        return day
-    case, costs = result.case, result.costs
-    committed_mw = committed_wind(case, result.schedule)
-    shortage_mwh = (committed_mw - actual_mw).clip(0) * case.period_hours
-    penalty = shortage_costs(case, committed_mw, actual_mw[None])[0]
-    broken = used_broken = np.zeros(0, dtype=bool)
-    if (rows := PolicyRows.of(case)) is not None:
-        broken, used_broken = rows.broken_committed_and_used(committed_mw, actual_mw[None])[:, 0]
-    return attrs.evolve(
-        day,
-        broken=float(broken.mean()) if broken.size else 0.0,
-        groups=broken.size,
-        broken_groups=frozen(np.flatnonzero(broken) + 1),
-        used_broken=float(used_broken.mean()) if broken.size else 0.0,
-        used_broken_groups=frozen(np.flatnonzero(used_broken) + 1),
-        utilization=utilization(committed_mw, actual_mw),
-        shortage_mwh=float(shortage_mwh.sum()),
-        cost=attrs.evolve(costs, shortage=float(penalty)).total,
-    )
 
 
 def _short_history(days: Days, risk: float) -> Iterator[str]:
@@ -193,3 +173,8 @@ def _partly_recorded(days: Sequence[BacktestDay]) -> Iterator[str]:
         )
     if count := sum(day.basis is not None and day.supported is None for day in days):
         yield f"The resume file has {count:,} schedules from a wind model that ignored change."
+    if count := sum(day.broken is not None and day.operated is None for day in days):
+        yield (
+            f"For {count:,} of the schedules, how they fared when operated is not known. If they "
+            "are from a resume file, a run without it would measure that."
+        )

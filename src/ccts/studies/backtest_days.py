@@ -13,6 +13,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import frozen
 from ccts.errors import InputError, brief
 from ccts.importers.omissions import some_of
+from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.rts_gmlc import RtsGmlc, as_date
 from ccts.io.files import PathLike
 from ccts.uncertainty.history import LEAST_DAYS, HistoryDistribution
@@ -42,14 +43,17 @@ def days_of(
     start: datetime.date | str | None,
     end: datetime.date | str | None,
     step_days: int,
+    quick_start: QuickStart = False,
 ) -> Days:
     if isinstance(source, Case):
-        history = _history_of(source)
-        return _days(source.name, history, _forecasts_into(source, history), start, end, step_days)
+        history, case = _history_of(source), with_quick_starts(source, quick_start)
+        return _days(case.name, history, _forecasts_into(case, history), start, end, step_days)
     system = RtsGmlc(source)
+    marked = quick_start if isinstance(quick_start, bool | str) else list(quick_start)
 
     def case_at(index: int) -> Case:
-        return attrs.evolve(system.case(system.history.dates[index]), uncertainty=None)
+        case = attrs.evolve(system.case(system.history.dates[index]), uncertainty=None)
+        return with_quick_starts(case, marked, system.turbines)
 
     days = _days("RTS-GMLC", system.history, case_at, start, end, step_days)
     days.case_at(days.chosen[0])  # One case reads every series, and finds every omission.

@@ -7,7 +7,6 @@ from typing import Any
 
 import attrs
 
-from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.execution.journal import recorded
 from ccts.io.files import PathLike
 from ccts.studies.backtest_days import Days
@@ -22,18 +21,19 @@ _LISTED_DESCRIPTION = (
 """Part of the digest of every case of the RTS-GMLC folder, so it must never be reworded."""
 
 
-def run_of(days: Days, policy: ChanceConstraintPolicy, resume: PathLike | None) -> dict[str, Any]:
+def run_of(days: Days, terms: dict[str, Any], resume: PathLike | None) -> dict[str, Any]:
     """The first case, and what the others differ in, stand for them all.
 
+    `terms` replace fields of every case.
     A resume file may hold a digest of every case instead. Only to match one are they all built.
     """
     run = {"command": "backtest", "history": days.history, "dates": days.dates}
     if resume is not None and _lists_cases(Path(resume), run):
-        cases = [attrs.evolve(days.case_at(index), policy=policy) for index in days.chosen]
+        cases = [attrs.evolve(days.case_at(index), **terms) for index in days.chosen]
         if days.series_digest:
             cases = [attrs.evolve(case, description=_LISTED_DESCRIPTION) for case in cases]
         return run | {"cases": cases}
-    first = attrs.evolve(days.case_at(days.chosen[0]), policy=policy)
+    first = attrs.evolve(days.case_at(days.chosen[0]), **terms)
     return run | {"case": first, "series": days.series_digest}
 
 

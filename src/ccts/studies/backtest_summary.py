@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import attrs
 
 from ccts.methods import binomial
-from ccts.results.backtest import BacktestDay, BacktestSummary, Contender
+from ccts.results.backtest import BacktestDay, BacktestSummary, Contender, OperatedSummary
 
 METHODS: tuple[Contender, ...] = typing.get_args(Contender)
 
@@ -27,7 +27,7 @@ class _Breaches:
 def summarised(days: Sequence[BacktestDay], confidence: float) -> Iterator[BacktestSummary]:
     incomplete = {day.date for day in days if day.broken is None}
     error = (1 - confidence) / 2
-    for method in METHODS:
+    for method in (each for each in METHODS if any(day.method == each for day in days)):
         own = [day for day in days if day.method == method]
         scored = [day for day in own if day.broken is not None]
         shared = [day for day in own if day.date not in incomplete]
@@ -48,7 +48,40 @@ def summarised(days: Sequence[BacktestDay], confidence: float) -> Iterator[Backt
             utilization=_mean(day.utilization for day in shared),
             shortage_mwh=_mean(day.shortage_mwh for day in shared),
             cost=_mean(day.cost for day in shared),
+            operated=_operated(scored, shared, error),
         )
+
+
+def without_policy(row: BacktestSummary) -> BacktestSummary:
+    """Where nothing can break, no share of days is a measure of anything."""
+    return attrs.evolve(
+        row,
+        broken_share=None,
+        used_broken_share=None,
+        broken_interval=None,
+        used_broken_interval=None,
+        groups=None,
+    )
+
+
+def _operated(
+    scored: Sequence[BacktestDay], shared: Sequence[BacktestDay], error: float
+) -> OperatedSummary | None:
+    days = [day.operated for day in scored if day.operated is not None]
+    if not days or len(days) < len(scored):
+        return None
+    imbalanced = sum(day.lost_load_mwh + day.dumped_mwh > 0 for day in days)
+    means = ("cost", "imbalance_cost", "lost_load_mwh", "dumped_mwh", "utilization")
+    return OperatedSummary(
+        days_with_lost_load=sum(day.lost_load_mwh > 0 for day in days),
+        days_with_imbalance=imbalanced,
+        imbalance_interval=(
+            binomial.lower_limit(imbalanced, len(days), error),
+            binomial.upper_limit(imbalanced, len(days), error),
+        ),
+        days_short_of_policy=sum(day.short_of_policy for day in days),
+        **{key: _mean(getattr(day.operated, key) for day in shared) for key in means},
+    )
 
 
 def _in_worst_group(

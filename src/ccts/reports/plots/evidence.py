@@ -92,6 +92,8 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     """How often each method broke the policy on real days, beside the risk promised."""
     methods = style.needing(Backtest, backtest).summary
     ax = style.styled(ax, "Risk on real days", BACKTEST_HEIGHT_INCHES)
+    if backtest.promised_risk is None:
+        return style.nothing_to_draw(ax, "There is no policy")
     share = np.array([row.broken_share for row in methods], float)
     if np.isnan(share).all():
         return style.nothing_to_draw(ax, "No day has a schedule")

@@ -10,13 +10,18 @@ from numpy.typing import NDArray
 
 from ccts.reports.plots import style
 from ccts.reports.wind_model import WindHistory
-from ccts.results.backtest import Backtest
+from ccts.results.backtest import Backtest, BacktestDay, BacktestSummary
 from ccts.results.result import Result
 
 _NO_HISTORY = "The case has no wind history"
 _ERROR = "Wind less forecast (MW)"
 _MEAN_DAYS = 30
-_METHOD_COLOURS = {"certified": style.BLUE, "saa": style.ORANGE, "forecast": style.MUTED}
+_METHOD_COLOURS = {
+    "certified": style.BLUE,
+    "saa": style.ORANGE,
+    "forecast": style.MUTED,
+    "forecast-alone": style.GREEN,
+}
 
 
 def errors_by_level(result: Result, ax: Axes | None = None) -> Axes:
@@ -85,27 +90,39 @@ def observed_risk(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def backtest_days(backtest: Backtest, ax: Axes | None = None) -> Axes:
-    """Each method's running count of broken days, in its worst group, beside the count promised."""
+    """Each method's running count of broken days, in its worst group, beside the count promised.
+
+    Without a policy, the days counted are those with imbalance.
+    """
     dates = sorted({day.date for day in style.needing(Backtest, backtest).days})
-    ax = style.styled(ax, "Days broken so far")
+    counted = "Days with imbalance" if backtest.policy is None else "Days broken"
+    ax = style.styled(ax, f"{counted} so far")
     if all(day.broken is None for day in backtest.days):
         return style.nothing_to_draw(ax, "No day has a schedule")
     x = _date_axis(ax, dates)
     entries: list[tuple[Artist, str]] = []
     for row in backtest.summary:
         broken = {
-            day.date: row.worst_group in (day.broken_groups or ()) if row.groups else day.broken
+            day.date: _failed(backtest, row, day)
             for day in backtest.days
             if day.method == row.method
         }
         counts = np.cumsum([broken.get(date) or 0 for date in dates])
         colour, marker = _METHOD_COLOURS[row.method], "." if len(x) < 60 else ""
         entries.append((ax.step(x, counts, where="post", c=colour, marker=marker)[0], row.method))
-    allowed = backtest.promised_risk * np.arange(1, len(x) + 1)
-    entries.append((ax.plot(x, allowed, c=style.VERMILION, linestyle=style.DASHED)[0], "Promised"))
-    style.value_axis(ax.yaxis, "Days broken")
+    risk = backtest.promised_imbalance_risk if backtest.policy is None else backtest.promised_risk
+    if risk is not None:
+        (line,) = ax.plot(x, risk * np.arange(1, len(x) + 1), c=style.VERMILION, ls=style.DASHED)
+        entries.append((line, "Promised"))
+    style.value_axis(ax.yaxis, counted)
     style.legend(ax, entries)
     return ax
+
+
+def _failed(backtest: Backtest, row: BacktestSummary, day: BacktestDay) -> float | None:
+    if backtest.policy is None:
+        return day.operated is not None and day.operated.lost_load_mwh + day.operated.dumped_mwh > 0
+    return row.worst_group in (day.broken_groups or ()) if row.groups else day.broken
 
 
 def _date_axis(ax: Axes, dates: Sequence[datetime.date]) -> NDArray[np.int_]:
