@@ -5,14 +5,15 @@ import numpy as np
 import pytest
 
 import ccts
-from ccts.domain.schedule import Schedule, UnitSchedule
+from ccts.domain.schedule import Schedule
 from ccts.methods.lost_load import uncovered
 from ccts.methods.solve import solve_here
 from ccts.methods.supply import COUNTED_KINDS, needed_wind_mw
+from ccts.network.dc import Network
 from ccts.solving.control import Control
 from tests import known_redispatch
 from tests.operation.test_operator import SEEDS, committed
-from tests.reference.redispatch import operate_reference
+from tests.reference.redispatch import least_imbalance_reference
 
 CASE = attrs.evolve(known_redispatch.case(0.3), recourse=None, shortage_penalty_per_mwh=40)
 
@@ -57,18 +58,30 @@ def test_validations_sweeps_and_early_answers_have_it(result, here):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_whatever_it_counts_does_lose_load(seed):
+def test_no_dispatch_loses_less_than_an_island_lacks(seed):
+    """With thrice the load, so that the units are at their most."""
     case, on, scenarios_mw = committed(seed)
     if on is None:
         pytest.skip("the case has no plan")
-    units = zip(case.grid.thermal_units, on, strict=True)
-    schedule = Schedule(thermal_units={u.name: UnitSchedule(on=o, output_mw=()) for u, o in units})
-    winds_mw = [share * scenarios_mw[0] for share in np.linspace(1.5, 0, 61)]
-    # The windiest outcome that is counted is the likeliest to be counted wrongly.
-    wind_mw = next((mw for mw in winds_mw if uncovered(case, schedule, [mw[None]])), None)
-    if wind_mw is None:
-        pytest.skip("the units cover a calm")
-    assert operate_reference(case, on, wind_mw)[0] > 0
+    buses = [attrs.evolve(bus, load_mw=3 * np.array(bus.load_mw)) for bus in case.grid.buses]
+    case = attrs.evolve(case, policy=None, grid=attrs.evolve(case.grid, buses=buses))
+    island = Network(case.grid).island
+    lost_mwh = least_imbalance_reference(case, on, 0 * scenarios_mw[0])
+    for areas in (np.unique(island)[:, None] == island, np.ones((1, len(island)))):
+        lacking_mw = needed_wind_mw(case, on, areas.astype(float)).clip(0)
+        assert lacking_mw.sum() * case.period_hours <= lost_mwh + 1e-4
+
+
+def test_islands_count_apart_and_together():
+    """Each has 50 MW of load and a farm, and the link carries 20 MW either way."""
+    grid = ccts.Grid(
+        buses=[ccts.Bus(name=name, load_mw=50) for name in "AB"],
+        dc_links=[ccts.DcLink(name="L", from_bus="A", to_bus="B", min_mw=-20, max_mw=20)],
+        wind_farms=[ccts.WindFarm(name=name, bus=name, forecast_mw=50) for name in "AB"],
+    )
+    case = ccts.Case(periods=1, grid=grid, shortage_penalty_per_mwh=1)
+    winds_mw = np.array([[70, 30], [99, 29], [29, 99], [49, 50]])[:, None, :, None]
+    assert [uncovered(case, Schedule(), [mw]) for mw in winds_mw] == [0, 1, 1, 1]
 
 
 @pytest.mark.parametrize(

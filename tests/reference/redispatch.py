@@ -71,17 +71,27 @@ def _promises(m, case, outcomes):
                 m += short <= most_mw * y
 
 
-def operate_reference(case, committed_on, wind_mw):
-    """Least imbalance, then least shortfall from the policy, then least cost, in one outcome.
+def least_imbalance_reference(case, committed_on, wind_mw):
+    """In MWh: the first step of the rule alone."""
+    m, outcome = _outcome(case, committed_on, wind_mw)
+    return m.minimum(outcome.imbalance_mwh)
 
-    `wind_mw` is (farms, periods). None if no dispatch exists, even with imbalance.
-    """
+
+def _outcome(case, committed_on, wind_mw):
     m = Program()
     units = [Commitment(m, case, unit) for unit in case.grid.thermal_units]
     for each, on in zip(units, committed_on, strict=True):
         for t in range(0 if each.unit.quick_start else case.periods):
             m += each.o[t] == int(on[t])
-    outcome = Outcome(m, case, units, wind_mw)
+    return m, Outcome(m, case, units, wind_mw)
+
+
+def operate_reference(case, committed_on, wind_mw):
+    """Least imbalance, then least shortfall from the policy, then least cost, in one outcome.
+
+    `wind_mw` is (farms, periods). None if no dispatch exists, even with imbalance.
+    """
+    m, outcome = _outcome(case, committed_on, wind_mw)
     shortfall = xsum([])
     for rows in outcome.policy_rows():
         for short, _ in rows:
