@@ -5,6 +5,7 @@ stand-in. Only the test at the end, on fresh draws, certifies anything.
 """
 
 import functools
+import math
 from collections.abc import Iterator
 
 import attrs
@@ -31,7 +32,9 @@ _SHARES = (0.9, 0.08, 0.02)  # Of the error, for each test.
 _CAUTION = 0.7  # After a test has failed.
 _ROUNDS = {True: 14, False: 6}  # By whether the case is small.
 _CHEAPER_ROUNDS = {True: 3, False: 1}
-_LOOSER = 3
+_POWERS = (0.75, 0.5, 0.25, 0)  # Of a risk that no commitment meets, to try in its place.
+_LEAST_RISK = 1e-4
+_PATIENCE, _PROGRESS = 3, 0.85  # The search ends unless so many rounds cut the risks to this share.
 
 
 @attrs.frozen(eq=False)
@@ -81,12 +84,17 @@ class RedispatchCertifier:
         """The cheapest candidate that is ready for a test."""
         steering, is_small = self._steering, self._surrogate.is_small
         aim: Aim | None = first
-        spare = _CHEAPER_ROUNDS[is_small]
+        spare, excesses = _CHEAPER_ROUNDS[is_small], []
         try:
             for _ in range(_ROUNDS[is_small]):
                 if aim is None or (found := self._candidate(aim)) is None:
                     break
-                if self._ready() and (spare := spare - 1) < 0:
+                excesses.append(max(steering.excess(found.rehearsal)))
+                before = min(excesses[:-_PATIENCE], default=math.inf)
+                if self._ready():
+                    if (spare := spare - 1) < 0:
+                        break
+                elif min(excesses) > _PROGRESS * before:
                     break
                 correct = steering.cheaper if self._is_ready(found) else steering.corrected
                 aim = correct(found.aim, found.proposal, found.rehearsal)
@@ -177,14 +185,14 @@ class RedispatchCertifier:
 
 
 def _loosenings(aim: Aim) -> Iterator[Aim]:
-    """The aim, then without the high envelope, then with ever more risk on the low one."""
+    """The aim, then with ever more risk on the high envelope, and then on the low one."""
     yield aim
-    risks = np.append(aim.risks[0], np.ones(len(aim.risks) - 1))
-    if (aim.risks[1:] < 1).any():
-        yield attrs.evolve(aim, risks=risks)
-    while risks[0] < 1:
-        risks = np.append(min(1.0, max(1e-3, _LOOSER * risks[0])), risks[1:])
-        yield attrs.evolve(aim, risks=risks)
+    risks = aim.risks
+    for part in (np.arange(len(risks)) > 0, np.arange(len(risks)) == 0):
+        asked = risks.clip(_LEAST_RISK)
+        for power in _POWERS if (asked[part] < 1).any() else ():
+            risks = np.where(part, asked**power, risks)
+            yield attrs.evolve(aim, risks=risks)
 
 
 def _findings(result: Result, promises: Promises) -> Iterator[str]:
