@@ -15,7 +15,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.execution.tasks import TaskRunner
 from ccts.methods.redispatch.bound import lower_bound
-from ccts.methods.redispatch.evidence import Examiner, Sizes, affordable_solves
+from ccts.methods.redispatch.evidence import Examiner, Sizes
 from ccts.methods.redispatch.promises import Promises
 from ccts.methods.redispatch.results import commitment_of, is_certified
 from ccts.methods.solve import out_of_time, solve_redispatch
@@ -26,6 +26,7 @@ from ccts.uncertainty.draws import Stream
 from ccts.validation.means import upper_mean
 from ccts.validation.plan import Plan
 
+_MOST_SCREENED = 125  # Draws for each one operated. Only those with imbalance take a solve.
 _SCHEDULE, _LOWER = "Schedule", "Lower bound"
 _UNCERTIFIED = "The schedule is not certified, so its cost does not bound the optimum from above."
 _NO_LOWER = "There is no lower bound: the time ran out, or the relaxation has no solution."
@@ -68,7 +69,7 @@ def validate_redispatch(
     notes, upper = result.notes, None
     if result.imbalance_risk is None or not is_certified(result, Promises.of(case, error)):
         notes += (_UNCERTIFIED,)
-    elif done := _batches(result, result.imbalance_risk.draws, plan, runner):
+    elif done := _batches(result, result.imbalance_risk.upper_limit, plan, runner):
         kinds = [b.operating for b in done], [b.imbalance for b in done]
         upper = sum(_upper(samples, error / 8) for samples in kinds)
     if upper is not None and len(done) < len(plan.tasks):
@@ -92,10 +93,10 @@ def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) 
     return result or out_of_time(case, settings)
 
 
-def _batches(result: Result, tested: int, plan: Plan, runner: TaskRunner) -> list[Batch]:
+def _batches(result: Result, risk: float, plan: Plan, runner: TaskRunner) -> list[Batch]:
     """The first few replications, if not all: which of them finish depends on their draws."""
-    case, operated = result.case, plan.validation_scenarios
-    sizes = Sizes(operated, max(operated, round(tested * operated / affordable_solves(case))))
+    operated = plan.validation_scenarios
+    sizes = Sizes(operated, round(operated / max(risk, 1 / _MOST_SCREENED)))
     job = functools.partial(_batch, result, sizes)
     tasks = {name: functools.partial(job, place) for name, place in plan.tasks.items()}
     done = runner.run("Operating fresh draws", tasks, Batch, halfway_to(runner.deadline))

@@ -35,7 +35,8 @@ from ccts.uncertainty.draws import Stream, batches, generator
 _WORK = 8e6  # Solves times elements times periods, for one test.
 _SOLVES = 200, 4_000
 _SCREENED_SOLVES = 800
-_COST_SOLVES = 1_000
+_COST_SOLVES, _COST_DRAWS = 1_000, 40_000  # For the cost of operating, and that of imbalance.
+_ROUNDING_WORK = 4  # Times as much, with quick starts.
 _EVENTS = 5_000
 _FEWEST_EVENTS = 20
 _MOST_OPERATED = 100_000
@@ -107,7 +108,8 @@ def standard_error(trials: Trials, values: Array) -> float:
 
 def affordable_solves(case: Case) -> int:
     size = case.periods * sum(map(len, case.grid._kinds().values()))
-    return int(np.clip(_WORK / size, *_SOLVES))
+    rounds = any(unit.quick_start for unit in case.grid.thermal_units)
+    return int(np.clip(min(_WORK / size, _SOLVES[1]) / _ROUNDING_WORK**rounds, *_SOLVES))
 
 
 def likely_sizes(case: Case, promises: Promises) -> Sizes:
@@ -125,41 +127,51 @@ class Examiner:
     settings: Settings
     control: Control
 
-    def rehearse(self, promises: Promises, effort: float = 0.5) -> Rehearsal:
+    def rehearse(self, promises: Promises, effort: float = 0.4) -> Rehearsal:
         """On the same draws for every commitment, with `effort` times the solves of a test."""
         solves, policy = affordable_solves(self.case), promises.policy
         most = _most(self.case, promises, 0.0, 0.0)
 
-        def is_settled(trials: Trials) -> bool:
+        def is_screened(trials: Trials) -> bool:
+            risk = min(promises.imbalance.risk, 0.01)
+            return _is_far_below(trials.imbalanced_draws, trials.draws, risk / 2)
+
+        def is_operated(trials: Trials) -> bool:
             if policy is None:
                 return len(trials.counts) >= 2 * _FIRST_BATCH
             if trials.broken.sum(axis=0).max() > _ENOUGH_FAILURES:
                 return True
-            return binomial.upper_limit(trials.broken_draws, trials.draws, 1e-4) < policy.risk / 2
+            return _is_far_below(trials.broken_draws, trials.draws, policy.risk)
 
         screened, screen_work = self._rehearsed(
             self._screen.trials,
             self._screen.tester,
             self._draws(most.screened, Stream.REHEARSAL, 1),
             min(solves, _SCREENED_SOLVES) * effort,
-            lambda _: False,
+            is_screened,
         )
         operated, work = self._rehearsed(
             self._tester.trials,
             self._tester,
             self._draws(most.operated, Stream.REHEARSAL, 0),
             solves * effort,
-            is_settled,
+            is_operated,
         )
         most = _most(self.case, promises, work.solves, screen_work.solves)
-        needed = min(most.operated, round(min(solves, _COST_SOLVES) / max(work.solves, 1e-9)))
-        if policy is not None:
-            feared = binomial.upper_limit(operated.broken_draws, operated.draws, 0.01)
-            while needed < most.operated and policy.safe_risk(needed) < feared:
-                needed = min(2 * needed, most.operated)
-        seconds = needed * work.seconds + most.screened * screen_work.seconds
+        for_cost = round(min(solves, _COST_SOLVES) / max(work.solves, 1e-9))
+        needed = Sizes(
+            _enough(policy, operated.broken_draws, operated.draws, for_cost, most.operated),
+            _enough(
+                promises.imbalance,
+                screened.imbalanced_draws,
+                screened.draws,
+                _COST_DRAWS,
+                most.screened,
+            ),
+        )
+        seconds = needed.operated * work.seconds + needed.screened * screen_work.seconds
         share = min(1.0, 0.6 * self.control.seconds() / max(seconds, 1e-9))
-        in_time = Sizes(*(max(2, round(share * size)) for size in (needed, most.screened)))
+        in_time = Sizes(*(max(2, round(share * size)) for size in needed))
         return Rehearsal(operated=operated, screened=screened, most=most, needed=in_time)
 
     def test(self, sizes: Sizes, stream: Stream, *index: int) -> Evidence:
@@ -226,6 +238,18 @@ class _Work(NamedTuple):
 
     solves: float
     seconds: float
+
+
+def _is_far_below(events: int, draws: int, risk: float) -> bool:
+    return binomial.upper_limit(events, draws, 1e-4) < risk / 2
+
+
+def _enough(target: Target | None, events: int, draws: int, fewest: int, most: int) -> int:
+    """Draws with which a test is likely to pass, after a rehearsal's count."""
+    size, feared = fewest, binomial.upper_limit(events, draws, 0.01)
+    while target is not None and size < most and target.safe_risk(size) < feared:
+        size *= 2
+    return min(size, most)
 
 
 def _most(case: Case, promises: Promises, operated: float, screened: float) -> Sizes:
