@@ -68,7 +68,7 @@ def validation(seed, name):
 def baseline(seed, name, risk, scenarios, **options):
     """The tests' row-for-row model, on the very sample that the product draws."""
     case = load(name, risk)
-    wind = _sample(case, seed, scenarios)
+    wind = sample(case, seed, scenarios)
     open_model(options["solver"])
     return lambda: _summary(solve_reference(case, wind, gap=GAP, **options))
 
@@ -81,8 +81,8 @@ def product_build(seed, name):
 
 def synthetic_build(seed, buses, periods, scenarios):
     case = _ring(buses, periods)
-    wind = _sample(case, seed, scenarios)
-    _build(_ring(4, 2), _sample(_ring(4, 2), seed, 10))
+    wind = sample(case, seed, scenarios)
+    _build(_ring(4, 2), sample(_ring(4, 2), seed, 10))
     return lambda: _build(case, wind)
 
 
@@ -117,7 +117,7 @@ def _summary(answer):
     return {"status": answer.status, "objective": answer.objective, "bound": answer.bound}
 
 
-def _sample(case, seed, scenarios):
+def sample(case, seed, scenarios):
     settings = with_defaults(case, ccts.Settings(scenarios=scenarios))
     return sample_of(case, settings, generator(seed, Stream.SAMPLE))
 

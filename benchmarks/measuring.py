@@ -56,7 +56,7 @@ class Timing:
         return f"cut off at {self.seconds:.0f} s" if self.cut_off else f"{self.seconds:.3g} s"
 
 
-def measure(benchmark, contender, limit):
+def measure(benchmark, contender, limit, rounds=SAMPLES):
     """Run `contender(seed)`'s work once per seed under pytest-benchmark, for up to `limit` s."""
     samples, workers = [], []
 
@@ -74,7 +74,7 @@ def measure(benchmark, contender, limit):
         finally:
             workers[-1].kill()
 
-    benchmark.pedantic(work, setup=prepare, rounds=SAMPLES)
+    benchmark.pedantic(work, setup=prepare, rounds=rounds)
     benchmark.extra_info["samples"] = [attrs.asdict(sample) for sample in samples]
     return Timing(samples)
 

@@ -114,6 +114,9 @@ class RedispatchCertifier:
                 return None
         else:
             return None
+        if not self._candidates:  # Later envelopes have much the same shape.
+            self._promises = self._promises.at_levels(proposal.totals_mw, proposal.risks)
+            self._surrogate.promises = self._promises.spending(_SHARES[0])
         known = [each for each in self._candidates if np.array_equal(each.proposal.on, proposal.on)]
         if known:
             found = attrs.evolve(known[0], aim=tried, proposal=proposal)

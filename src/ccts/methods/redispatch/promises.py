@@ -7,6 +7,7 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.domain.distribution import Calibration
+from ccts.domain.fields import Array
 from ccts.domain.policy import ChanceConstraintPolicy, Row
 from ccts.domain.recourse import operating_terms
 from ccts.methods import binomial
@@ -15,6 +16,7 @@ from ccts.policies.rows import PolicyRows
 from ccts.results.result import Risk
 
 _DOUBT = 0.1
+_SLACK = 0.1
 
 
 @attrs.frozen(kw_only=True)
@@ -32,14 +34,27 @@ class Calm(ChanceConstraintPolicy):
 class Target:
     """One promise, with its share of the chance of a false certificate."""
 
-    calibration: Calibration
-    groups: int
+    promise: Promise
     error: float
     promised: bool = True
 
     @property
+    def calibration(self) -> Calibration:
+        return self.promise.calibration
+
+    @property
+    def groups(self) -> int:
+        return len(self.promise.rows.groups)
+
+    @property
     def risk(self) -> float:
         return self.calibration.risk
+
+    def at_levels(self, levels_mw: Array, taken: float) -> "Target":
+        """Calibrated for an envelope's own levels, unless the risk `taken` there is far less."""
+        if self.risk >= 1 or taken < _SLACK * self.risk or not np.isfinite(levels_mw).all():
+            return self
+        return attrs.evolve(self, promise=self.promise.at_levels(levels_mw))
 
     def safe_risk(self, draws: int) -> float:
         """The most risk with which a test on this many draws is likely to pass."""
@@ -68,8 +83,14 @@ class Promises:
 
     imbalance: Target
     policy: Target | None
-    calm: PolicyRows
-    rows: PolicyRows | None
+
+    @property
+    def calm(self) -> PolicyRows:
+        return self.imbalance.promise.rows
+
+    @property
+    def rows(self) -> PolicyRows | None:
+        return self.policy and self.policy.promise.rows
 
     @classmethod
     def of(cls, case: Case, error: float) -> "Promises":
@@ -78,13 +99,18 @@ class Promises:
         calm = Promise.of(attrs.evolve(case, policy=Calm(risk=1.0 if risk is None else risk)))
         assert calm is not None
         error /= 1 + (policy is not None and risk is not None)
-        imbalance = Target(
-            calibration=calm.calibration, groups=1, error=error, promised=risk is not None
+        return cls(
+            imbalance=Target(promise=calm, error=error, promised=risk is not None),
+            policy=policy and Target(promise=policy, error=error),
         )
-        if policy is None:
-            return cls(imbalance=imbalance, policy=None, calm=calm.rows, rows=None)
-        target = Target(calibration=policy.calibration, groups=len(policy.rows.groups), error=error)
-        return cls(imbalance=imbalance, policy=target, calm=calm.rows, rows=policy.rows)
+
+    def at_levels(self, totals_mw: Array, risks: Array) -> "Promises":
+        """For envelopes with these rows and risks: the low one's first, then the high one's."""
+        low_mw, high_mw = np.split(totals_mw, [len(self.calm.names)])
+        return Promises(
+            imbalance=self.imbalance.at_levels(low_mw, risks[0]),
+            policy=self.policy and self.policy.at_levels(high_mw, risks[1:].max()),
+        )
 
     def spending(self, share: float) -> "Promises":
         """With this share of the error."""
