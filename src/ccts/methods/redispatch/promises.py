@@ -90,7 +90,7 @@ class Promises:
 
     @property
     def rows(self) -> PolicyRows | None:
-        return self.policy and self.policy.promise.rows
+        return None if self.policy is None else self.policy.promise.rows
 
     @classmethod
     def of(cls, case: Case, error: float) -> "Promises":
@@ -101,7 +101,7 @@ class Promises:
         error /= 1 + (policy is not None and risk is not None)
         return cls(
             imbalance=Target(promise=calm, error=error, promised=risk is not None),
-            policy=policy and Target(promise=policy, error=error),
+            policy=None if policy is None else Target(promise=policy, error=error),
         )
 
     def at_levels(self, totals_mw: Array, risks: Array) -> "Promises":
