@@ -16,6 +16,8 @@ from .domain.policy import Row as Row
 from .domain.recourse import RedispatchRecourse as RedispatchRecourse
 from .domain.recourse import ShortageRecourse as ShortageRecourse
 from .domain.schedule import Schedule as Schedule
+from .domain.security import Security as Security
+from .domain.storage import StorageUnit as StorageUnit
 from .domain.units import InitialState as InitialState
 from .domain.units import RenewableUnit as RenewableUnit
 from .domain.units import ThermalUnit as ThermalUnit

@@ -178,7 +178,7 @@ class Allocator:
 
     def refine(self, commitment: Answer) -> None:
         """Fit the levels to the commitment of a solution."""
-        integers = np.setdiff1d(np.flatnonzero(self._program.integer), self._passed)
+        integers = np.setdiff1d(self._program.discrete, self._passed)
         self._chance.require(self.floors_mw)
         self._excess = 0.0
         margin, previous = np.zeros(len(self._tails)), commitment.objective

@@ -79,7 +79,7 @@ class OutcomeChecker:
         )
         imbalance_mwh = float((lost_mw + dumped_mw).sum()) * case.period_hours
         costs = Costs(
-            production=self._running_costs.total(units),
+            production=self._running_costs.total(units) + self._ranges.cost(tables),
             startup=fleet.startup_cost(),
             shutdown=fleet.shutdown_cost(),
             shortage=0.0,

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse import csgraph, linalg
+from scipy.sparse import csgraph
 
+from ccts.checker.angles import PowerFlow
 from ccts.checker.findings import Subjects, column, tolerance_mw
+from ccts.checker.outages import Outages
 from ccts.checker.tables import Table
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.domain.schedule import BindingOutage
 from ccts.errors import Problem
 
 
@@ -31,16 +34,26 @@ class Network:
 
         self.load_mw = case.table(bus.load_mw for bus in grid.buses)
         self._limit_mw = column([line.limit_mw for line in grid.lines])
-        feeders = (*grid.thermal_units, *grid.wind_farms, *grid.renewable_units)
+        feeders = (
+            *grid.thermal_units,
+            *grid.wind_farms,
+            *grid.renewable_units,
+            *grid.storage_units,
+        )
         ends = (_buses(number, grid.dc_links, key) for key in ("from_bus", "to_bus"))
         self._source_buses = np.concatenate([_buses(number, feeders, "bus"), *ends])
         try:
-            self._power_flow = _PowerFlow(case, start, end, references) if grid.lines else None
+            self._power_flow = PowerFlow(grid, start, end, references) if grid.lines else None
         except RuntimeError:  # The matrix is singular.
             self._power_flow = None
+        self._outages = Outages(case, start, end, references)
 
     def violations(
-        self, tables: dict[str, Table], wind_mw: Array, relief_mw: Array | float = 0.0
+        self,
+        tables: dict[str, Table],
+        wind_mw: Array,
+        relief_mw: Array | float = 0.0,
+        binding: Sequence[BindingOutage] = (),
     ) -> Iterator[Problem]:
         """`wind_mw` is what each farm gives, and `relief_mw` each bus's lost load less dumping."""
         load_mw, supply_mw = self.load_mw, self._supply_mw(tables, wind_mw) + relief_mw
@@ -54,11 +67,11 @@ class Network:
             # An island out of balance has no flows to speak of.
             slack_mw = np.where(np.abs(supplied_mw - needed_mw) <= slack_mw, slack_mw, np.inf)
             yield from self._line_violations(
-                tables["lines"], supply_mw - load_mw, slack_mw[self._line_island]
+                tables["lines"], supply_mw - load_mw, slack_mw[self._line_island], binding
             )
 
     def _line_violations(
-        self, lines: Table, injection_mw: Array, slack_mw: Array
+        self, lines: Table, injection_mw: Array, slack_mw: Array, binding: Sequence[BindingOutage]
     ) -> Iterator[Problem]:
         if self._power_flow is None:
             yield Problem(
@@ -69,16 +82,19 @@ class Network:
         slack_mw = slack_mw + tolerance_mw(flow_mw)
         yield from lines.equal("flow_mw", stated_mw, "the power flow", flow_mw, slack_mw)
         yield from lines.at_most("a flow", np.abs(flow_mw), "limit_mw", self._limit_mw, slack_mw)
+        yield from self._outages.violations(lines, injection_mw, slack_mw, binding)
 
     def _supply_mw(self, tables: dict[str, Table], wind_mw: Array) -> Array:
         """What everything but the AC lines brings to each bus."""
         links, sent_mw = self._grid.dc_links, tables["dc_links"].series["flow_mw"]
         lost_mw = column([link.loss_mw for link in links])
         lost_mw = lost_mw + column([link.loss_fraction for link in links]) * sent_mw
+        stored = tables["storage_units"].series
         sources_mw = (
             tables["thermal_units"].series["output_mw"],
             wind_mw,
             tables["renewable_units"].series["output_mw"],
+            stored["discharge_mw"] - stored["charge_mw"],
             -sent_mw,
             sent_mw - lost_mw,
         )
@@ -94,32 +110,3 @@ def _totals(group: NDArray[np.integer], mw: Array, groups: int) -> Array:
     totals = np.zeros((groups, mw.shape[1]))
     np.add.at(totals, group, mw)
     return totals
-
-
-class _PowerFlow:
-    """The DC power flow, with each reference bus at angle zero."""
-
-    def __init__(
-        self,
-        case: Case,
-        start: NDArray[np.intp],
-        end: NDArray[np.intp],
-        references: NDArray[np.intp],
-    ) -> None:
-        lines, buses = case.grid.lines, len(case.grid.buses)
-        mw_per_radian = case.grid.base_mva / column([ln.reactance * ln.tap_ratio for ln in lines])
-        shift = np.radians(column([line.phase_shift_degrees for line in lines]))
-        signs, rows = np.repeat([1.0, -1.0], len(lines)), np.tile(np.arange(len(lines)), 2)
-        incidence = sparse.csc_array((signs, (rows, np.r_[start, end])), shape=(len(lines), buses))
-        self._free = np.setdiff1d(np.arange(buses), references)
-        self._incidence = incidence = incidence[:, self._free]
-        self._mw_per_radian, self._shifted_mw = mw_per_radian, -mw_per_radian * shift
-        laplacian = incidence.T @ sparse.diags_array(mw_per_radian[:, 0]) @ incidence
-        self._factors = linalg.splu(sparse.csc_array(laplacian))
-
-    def flows_mw(self, injection_mw: Array) -> Array:
-        flow_mw: Array = np.repeat(self._shifted_mw, injection_mw.shape[1], axis=1)
-        for _ in range(2):  # The second pass recovers the digits lost to very unequal reactances.
-            angles = self._factors.solve(injection_mw[self._free] - self._incidence.T @ flow_mw)
-            flow_mw += self._mw_per_radian * (self._incidence @ angles)
-        return flow_mw

@@ -11,7 +11,7 @@ from ccts.checker.thermal import Fleet, RunningCosts
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.recourse import redispatch_of
-from ccts.domain.schedule import Costs, Schedule
+from ccts.domain.schedule import BindingOutage, Costs, Schedule
 from ccts.errors import Problem
 
 
@@ -43,10 +43,13 @@ def check_schedule(case: Case, schedule: Schedule, scenarios_mw: Array | None = 
     if malformed:
         return Verdict(violations=tuple(malformed), costs=None)
     with np.errstate(over="ignore", invalid="ignore"):  # Absurd values are reported, not warned of.
-        return _judge(case, tables, None if wind_mw is None else wind_mw.clip(0, case.capacity_mw))
+        wind_mw = None if wind_mw is None else wind_mw.clip(0, case.capacity_mw)
+        return _judge(case, tables, wind_mw, schedule.binding_outages)
 
 
-def _judge(case: Case, tables: dict[str, Table], wind_mw: Array | None) -> Verdict:
+def _judge(
+    case: Case, tables: dict[str, Table], wind_mw: Array | None, binding: tuple[BindingOutage, ...]
+) -> Verdict:
     fleet, farms = Fleet(case, tables["thermal_units"]), tables["wind_farms"]
     if redispatch_of(case):
         shortage_mw = np.zeros(case.wind_shape)
@@ -57,14 +60,14 @@ def _judge(case: Case, tables: dict[str, Table], wind_mw: Array | None) -> Verdi
     violations = [
         *fleet.violations(),
         *fleet.reserve_violations(),
-        *Ranges(case).violations(tables),
+        *(ranges := Ranges(case)).violations(tables),
         *wind_violations,
-        *Network(case).violations(tables, farms.series["committed_mw"]),
+        *Network(case).violations(tables, farms.series["committed_mw"], binding=binding),
     ]
     if wind_mw is not None:
         violations += wind.policy_violations(case, farms.series["committed_mw"], wind_mw)
     costs = Costs(
-        production=RunningCosts(case).total(tables["thermal_units"]),
+        production=RunningCosts(case).total(tables["thermal_units"]) + ranges.cost(tables),
         startup=fleet.startup_cost(),
         shutdown=fleet.shutdown_cost(),
         shortage=wind.shortage_cost(case, shortage_mw),

@@ -16,6 +16,7 @@ _KINDS = {
     "thermal_units": ("thermal unit", ("on", "output_mw")),
     "wind_farms": ("wind farm", ("committed_mw", "shortage_mw", "policy_price_per_mwh")),
     "renewable_units": ("renewable unit", ("output_mw",)),
+    "storage_units": ("storage unit", ("charge_mw", "discharge_mw", "spill_mw", "level_mwh")),
     "lines": ("line", ("flow_mw", "shadow_price_per_mwh")),
     "dc_links": ("DC link", ("flow_mw",)),
     "buses": ("bus", ("price_per_mwh",)),
@@ -74,8 +75,11 @@ def tabulate_dispatch(case: Case, dispatch: Dispatch) -> tuple[dict[str, Table],
         for field, (kind, _) in _KINDS.items()
     }
     problems: list[Problem] = []
-    for name, (field, key) in _DISPATCHED.items():
-        values = np.asarray(getattr(dispatch, name), dtype=float)
+    arrays = {name: (*place, getattr(dispatch, name)) for name, place in _DISPATCHED.items()}
+    for key in _KINDS["storage_units"][1]:
+        arrays[key] = "storage_units", key, dispatch.storage.get(key, np.zeros((0, case.periods)))
+    for name, (field, key, array) in arrays.items():
+        values = np.asarray(array, dtype=float)
         shape = (len(getattr(case.grid, field)), case.periods)
         problems += shape_problems(name, values, shape) or tables[field].fill(key, values)
     return tables, problems

@@ -25,6 +25,9 @@ class Fleet:
         self._on: Mask = table.series["on"] == 1
         self._output_mw = table.series["output_mw"]
 
+        self._least_mw = self._by_period("min_mw_by_period", self._each("min_mw"))
+        self._most_mw = self._by_period("max_mw_by_period", self._each("max_mw"))
+
         # A unit without an initial state has long been as it is in period 1.
         states = [unit.initial for unit in units]
         first = column([s.on if s else None for s in states], np.nan)
@@ -50,10 +53,18 @@ class Fleet:
     def _each(self, key: str, absent: float = np.inf) -> Array:
         return column([getattr(unit, key) for unit in self._units], absent)
 
+    def _by_period(self, key: str, absent: Array) -> Array:
+        values = np.array(np.broadcast_to(absent, self._on.shape))
+        for index, unit in enumerate(self._units):
+            if (given := getattr(unit, key)) is not None:
+                values[index] = np.array(given, dtype=float)
+        return values
+
     def _limit_mw(self, key: str, applies: Mask) -> Array:
         """A start or stop limit where it applies, and infinity elsewhere."""
         given = self._each(key, np.nan)
-        return np.where(applies, np.where(np.isnan(given), self._each("min_mw"), given), np.inf)
+        highest_mw = self._least_mw.max(axis=1, keepdims=True)
+        return np.where(applies, np.where(np.isnan(given), highest_mw, given), np.inf)
 
     def _ramp_mw(self, key: str) -> Array:
         return np.where(self._ramps, self._each(key) * self._case.period_hours, np.inf)
@@ -66,6 +77,10 @@ class Fleet:
     def _commitment_violations(self) -> Iterator[Problem]:
         where, hours = self._table.where, self._case.period_hours
         yield from where(~self._on & (self._each("must_run") == 1), "is off, but must_run is set")
+        fixed = self._by_period("fixed_on", np.full(1, np.nan))
+        yield from where(
+            fixed == ~self._on, "is {}, against fixed_on", np.where(self._on, "on", "off")
+        )
         for switches, key, cause in (
             (self._stops, "min_up_hours", "stops after {:g} h on"),
             (self._starts, "min_down_hours", "starts after {:g} h off"),
@@ -76,8 +91,8 @@ class Fleet:
 
     def _output_violations(self) -> Iterator[Problem]:
         table, on, mw = self._table, self._on, self._output_mw
-        least_mw, most_mw = self._each("min_mw"), self._each("max_mw")
-        idle_mw = tolerance_mw(most_mw)
+        least_mw, most_mw = self._least_mw, self._most_mw
+        idle_mw = tolerance_mw(self._each("max_mw"))
         yield from table.where(~on & (np.abs(mw) > idle_mw), "is off, but gives {:.6g} MW", mw)
         yield from table.at_least("output", mw, "min_mw", np.where(on, least_mw, -np.inf))
         yield from table.at_most("output", mw, "max_mw", np.where(on, most_mw, np.inf))
@@ -100,14 +115,14 @@ class Fleet:
         if case.reserve is None or case.reserve.type == "headroom":
             return np.asarray(self._spare_mw().sum(axis=0))
         load_mw = case.table(bus.load_mw for bus in case.grid.buses)
-        return np.asarray((self._on * self._each("max_mw")).sum(axis=0) - load_mw.sum(axis=0))
+        return np.asarray((self._on * self._most_mw).sum(axis=0) - load_mw.sum(axis=0))
 
     def reserve_violations(self) -> Iterator[Problem]:
         case = self._case
         if case.reserve is None:
             return
         needed_mw = case.table([case.reserve.requirement_mw])
-        capacity_mw = (self._on * self._each("max_mw")).sum(axis=0, keepdims=True)
+        capacity_mw = (self._on * self._most_mw).sum(axis=0, keepdims=True)
         if case.reserve.type == "capacity":
             needed_mw += case.table(bus.load_mw for bus in case.grid.buses).sum(axis=0)
             held_mw = capacity_mw
@@ -124,9 +139,7 @@ class Fleet:
         """The most that each unit could add to its output."""
         stops_next = np.zeros_like(self._stops)
         stops_next[:, :-1] = self._stops[:, 1:]
-        reach_mw = np.fmin(
-            self._each("max_mw"), self._before_mw + self._ramp_mw("ramp_up_mw_per_hour")
-        )
+        reach_mw = np.fmin(self._most_mw, self._before_mw + self._ramp_mw("ramp_up_mw_per_hour"))
         reach_mw = np.minimum(reach_mw, self._limit_mw("startup_limit_mw", self._starts))
         reach_mw = np.minimum(reach_mw, self._limit_mw("shutdown_limit_mw", stops_next))
         return np.where(self._on, np.maximum(reach_mw - self._output_mw, 0), 0)
@@ -144,14 +157,15 @@ class RunningCosts:
     """The units' cost curves, each as straight lines between its corners."""
 
     def __init__(self, case: Case) -> None:
-        self._hours = case.period_hours
+        multipliers = case.table(unit.cost_multiplier for unit in case.grid.thermal_units)
+        self._weights = case.period_hours * multipliers
         self._corners = [_corners(unit) for unit in case.grid.thermal_units]
 
     def total(self, units: Table) -> float:
         """Over the horizon, running at minimum included."""
         on, output_mw = units.series["on"] == 1, units.series["output_mw"]
         rates = [np.interp(mw, *ends) for mw, ends in zip(output_mw, self._corners, strict=True)]
-        return float(np.reshape(rates, on.shape)[on].sum()) * self._hours
+        return float((self._weights * np.reshape(rates, on.shape))[on].sum())
 
 
 def _corners(unit: ThermalUnit) -> tuple[Array, Array]:

@@ -13,7 +13,11 @@ from ccts.domain.fields import Array, Checked, Series, about, fields_of, frozen
 from ccts.domain.grid import Grid
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import Recourse, ShortageRecourse
+from ccts.domain.security import Security
 from ccts.errors import Problem
+
+BY_PERIOD = (Series, Series | None, tuple[bool | None, ...] | None)
+"""The types of the fields whose lists have a value for each period."""
 
 
 @attrs.frozen(kw_only=True)
@@ -69,6 +73,9 @@ class Case(Checked, Summarised):
     recourse: Recourse | None = attrs.field(
         default=None, metadata=about("What happens once the wind is known; `shortage` if absent")
     )
+    security: Security | None = attrs.field(
+        default=None, metadata=about("Line outages to withstand; none if absent")
+    )
 
     @property
     def wind_shape(self) -> tuple[int, int]:
@@ -111,6 +118,8 @@ class Case(Checked, Summarised):
 
     def problems(self) -> Iterator[Problem]:
         yield from (self.recourse or ShortageRecourse()).problems_with(self)
+        if self.security is not None:
+            yield from (p.under("security") for p in self.security._problems_with(self.grid))
         if not 1 <= self.periods <= limits.PERIODS:
             return
         size = self.periods * sum(map(len, self.grid._kinds().values()))
@@ -129,7 +138,7 @@ class Case(Checked, Summarised):
         for place, holder in holders:
             for field in fields_of(type(holder)):
                 value = getattr(holder, field.name)
-                if isinstance(value, tuple) and field.type in (Series, Series | None):
+                if isinstance(value, tuple) and field.type in BY_PERIOD:
                     yield from self._wrong_length(place + field.name, value)
 
     def _wrong_length(self, place: str, series: tuple[float, ...]) -> Iterator[Problem]:

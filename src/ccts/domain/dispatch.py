@@ -23,6 +23,8 @@ class Dispatch:
     lost_load_mw: Array
     """At each bus, like the next."""
     dumped_mw: Array
+    storage: dict[str, Array] = attrs.field(factory=dict)
+    """By the keys of `StorageSchedule`. It may be empty if there is no storage."""
 
     @property
     def imbalanced(self) -> NDArray[np.bool_]:

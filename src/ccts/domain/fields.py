@@ -73,6 +73,17 @@ def frozen(value: Any) -> Any:
     return value
 
 
+def crossing(least: Series, name: str, most: Series) -> str | None:
+    """Where one series is first above another, which is called `name`."""
+    low, high = np.atleast_1d(least), np.atleast_1d(most)
+    if len(low) != len(high) and 1 not in (len(low), len(high)):
+        return None  # The case names the series of the wrong length.
+    low, high = np.broadcast_arrays(low, high)
+    for t in np.flatnonzero(low > high)[:1]:
+        return f"{low[t]:g} is above {name}, {high[t]:g}, in period {t + 1}"
+    return None
+
+
 def frozen_array(value: ArrayLike) -> Array:
     """A read-only copy."""
     try:

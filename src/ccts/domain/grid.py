@@ -1,5 +1,6 @@
 """The network and what is connected to it."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import attrs
 
 from ccts import limits
 from ccts.domain.fields import Checked, Series, about, element_place, frozen
+from ccts.domain.storage import StorageUnit
 from ccts.domain.units import NAME, RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import Problem, brief, suggestion
 
@@ -38,6 +40,15 @@ class Line(Checked):
     )
     tap_ratio: float = attrs.field(default=1.0, metadata=about("Off-nominal turns ratio", above=0))
     phase_shift_degrees: float = attrs.field(default=0.0, metadata=about("Fixed phase shift"))
+    emergency_limit_mw: float | None = attrs.field(
+        default=None,
+        metadata=about("Most flow after another line's outage; `limit_mw` if absent", at_least=0),
+    )
+
+    @property
+    def _after_outage_mw(self) -> float:
+        given = (self.emergency_limit_mw, self.limit_mw, math.inf)
+        return next(limit for limit in given if limit is not None)
 
     def problems(self) -> Iterator[Problem]:
         if abs(self.reactance) < 1 / limits.MAGNITUDE:
@@ -86,6 +97,9 @@ class Grid(Checked):
     )
     renewable_units: tuple[RenewableUnit, ...] = attrs.field(
         default=(), converter=frozen, metadata=about("Certain renewables")
+    )
+    storage_units: tuple[StorageUnit, ...] = attrs.field(
+        default=(), converter=frozen, metadata=about("Batteries, pumped hydro and reservoirs")
     )
     base_mva: float = attrs.field(
         default=100.0, metadata=about("Base of the reactances; only phase shifts feel it", above=0)

@@ -42,6 +42,31 @@ class RenewableSchedule:
 
 
 @attrs.frozen(kw_only=True)
+class StorageSchedule:
+    """One storage unit, per period."""
+
+    charge_mw: tuple[float, ...] = attrs.field(converter=frozen, metadata=about("Taken in"))
+    discharge_mw: tuple[float, ...] = attrs.field(converter=frozen, metadata=about("Given out"))
+    spill_mw: tuple[float, ...] = attrs.field(converter=frozen, metadata=about("Inflow let go"))
+    level_mwh: tuple[float, ...] = attrs.field(
+        converter=frozen, metadata=about("Held at the end of the period")
+    )
+
+
+@attrs.frozen(kw_only=True)
+class BindingOutage:
+    """An outage that would take a line to its emergency limit."""
+
+    outage: str = attrs.field(metadata=about("Name of the line that is lost"))
+    line: str = attrs.field(metadata=about("Name of the line that then reaches its limit"))
+    period: int = attrs.field(metadata=about("Counted from 1"))
+    flow_mw: float = attrs.field(metadata=about("On that line, after the outage"))
+    shadow_price_per_mwh: float = attrs.field(
+        metadata=about("Saving from one more MW of limit after this outage")
+    )
+
+
+@attrs.frozen(kw_only=True)
 class LineSchedule:
     """One line, per period."""
 
@@ -81,13 +106,19 @@ class Schedule:
     lines: dict[str, LineSchedule] = attrs.field(factory=dict)
     dc_links: dict[str, LinkSchedule] = attrs.field(factory=dict)
     buses: dict[str, BusSchedule] = attrs.field(factory=dict)
+    storage_units: dict[str, StorageSchedule] = attrs.field(factory=dict)
+    binding_outages: tuple[BindingOutage, ...] = attrs.field(
+        default=(), converter=frozen, metadata=about("Where the case's `security` limits it")
+    )
 
 
 @attrs.frozen(kw_only=True)
 class Costs:
     """A schedule's cost over the horizon, by kind, in $."""
 
-    production: float = attrs.field(metadata=about("Running costs, no-load included"))
+    production: float = attrs.field(
+        metadata=about("Running costs, with no-load, renewables and storage")
+    )
     startup: float = attrs.field(metadata=about("Starts"))
     shutdown: float = attrs.field(metadata=about("Stops"))
     shortage: float = attrs.field(metadata=about("Expected penalty for wind that does not come"))

@@ -9,11 +9,12 @@ import numpy as np
 
 from ccts import limits
 from ccts.domain.costs import PiecewiseCost, QuadraticCost, StartupTier
-from ccts.domain.fields import Checked, Series, about, frozen
+from ccts.domain.fields import Checked, Series, about, crossing, frozen
 from ccts.errors import DataWarning, Problem, brief
 
 _ROUNDING_MW = 1e-6
 NAME = about("Unique among its kind")
+_FUEL = about("A label, such as `gas`, by which reports group units")
 _BUS = about("Name of the bus it feeds")
 
 
@@ -61,10 +62,11 @@ class ThermalUnit(Checked):
         default=None, metadata=about("Likewise, downward", at_least=0)
     )
     startup_limit_mw: float | None = attrs.field(
-        default=None, metadata=about("Most output in the first period on; `min_mw` if absent")
+        default=None,
+        metadata=about("Most output in the first period on; if absent, its highest minimum"),
     )
     shutdown_limit_mw: float | None = attrs.field(
-        default=None, metadata=about("Most output in the last period on; `min_mw` if absent")
+        default=None, metadata=about("Most output in the last period on, likewise")
     )
     startup_cost: float | tuple[StartupTier, ...] = attrs.field(
         default=0.0,
@@ -90,6 +92,30 @@ class ThermalUnit(Checked):
             "been in that period's state for a long time"
         ),
     )
+    max_mw_by_period: Series | None = attrs.field(
+        default=None,
+        converter=frozen,
+        metadata=about(
+            "Most output in each period, up to `max_mw`. Where it is below the minimum, as 0 is "
+            "for maintenance, the unit is off"
+        ),
+    )
+    min_mw_by_period: Series | None = attrs.field(
+        default=None,
+        converter=frozen,
+        metadata=about("Least output in each period while on, from `min_mw` to `max_mw`"),
+    )
+    fixed_on: tuple[bool | None, ...] | None = attrs.field(
+        default=None,
+        converter=frozen,
+        metadata=about("For each period: true if it must be on, false if off, null if it is free"),
+    )
+    cost_multiplier: Series = attrs.field(
+        default=1.0,
+        converter=frozen,
+        metadata=about("Scales its running cost, as a fuel price does; not its starts", at_least=0),
+    )
+    fuel: str | None = attrs.field(default=None, metadata=_FUEL)
 
     def problems(self) -> Iterator[Problem]:
         if self.min_mw > self.max_mw:
@@ -99,9 +125,20 @@ class ThermalUnit(Checked):
             limit = getattr(self, key)
             if limit is not None and limit < self.min_mw:
                 yield Problem(key, f"{limit:g} is below min_mw, {self.min_mw:g}")
+        yield from self._period_problems()
         yield from self._curve_problems()
         yield from self._tier_problems()
         yield from self._initial_problems()
+
+    def _period_problems(self) -> Iterator[Problem]:
+        for key in ("max_mw_by_period", "min_mw_by_period"):
+            if (mw := getattr(self, key)) is not None and (
+                cause := crossing(mw, "max_mw", self.max_mw)
+            ):
+                yield Problem(key, cause)
+        least_mw = self.min_mw_by_period
+        if least_mw is not None and (cause := crossing(self.min_mw, "min_mw_by_period", least_mw)):
+            yield Problem("min_mw", cause)
 
     def _curve_problems(self) -> Iterator[Problem]:
         if isinstance(self.cost, PiecewiseCost) and self.cost.points:
@@ -163,18 +200,17 @@ class WindFarm(Checked):
 
 @attrs.frozen(kw_only=True)
 class RenewableUnit(Checked):
-    """Free and certain output between two series."""
+    """Certain output between two series."""
 
     name: str = attrs.field(metadata=NAME)
     bus: str = attrs.field(metadata=_BUS)
     min_mw: Series = attrs.field(default=0.0, converter=frozen, metadata=about("Least output"))
     max_mw: Series = attrs.field(converter=frozen, metadata=about("Most output"))
+    cost_per_mwh: Series = attrs.field(
+        default=0.0, converter=frozen, metadata=about("Price of its output; negative for a subsidy")
+    )
+    fuel: str | None = attrs.field(default=None, metadata=_FUEL)
 
     def problems(self) -> Iterator[Problem]:
-        least, most = np.atleast_1d(self.min_mw), np.atleast_1d(self.max_mw)
-        if len(least) != len(most) and 1 not in (len(least), len(most)):
-            return  # The case names the series of the wrong length.
-        least, most = np.broadcast_arrays(least, most)
-        for t in np.flatnonzero(least > most)[:1]:
-            cause = f"{least[t]:g} is above max_mw, {most[t]:g}, in period {t + 1}"
+        if cause := crossing(self.min_mw, "max_mw", self.max_mw):
             yield Problem("min_mw", cause)

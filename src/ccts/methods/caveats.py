@@ -48,7 +48,7 @@ def _interpolation(case: Case, schedule: Schedule, allowed: float) -> Iterator[s
     else:
         return
     worst = sorted(errors, key=lambda name: -errors[name][1])
-    names = _listed([name for name in worst if errors[name][1] > allowed / len(errors)])
+    names = listed([name for name in worst if errors[name][1] > allowed / len(errors)])
     yield (
         f"The straight pieces that stand for quadratic costs {effect}, which is more than the "
         f"gap. Raise `segments` in the cost of {names}, to at most {limits.COST_SEGMENTS:,}, or "
@@ -66,7 +66,8 @@ def _errors(unit: ThermalUnit, cost: QuadraticCost, schedule: Schedule) -> Array
     """
     planned = schedule.thermal_units[unit.name]
     on, output_mw = np.array(planned.on), np.array(planned.output_mw)
-    price = np.array(schedule.buses[unit.bus].price_per_mwh)
+    multiplier = np.broadcast_to(unit.cost_multiplier, on.shape)
+    price = np.array(schedule.buses[unit.bus].price_per_mwh) / multiplier.clip(1e-9)
     corners_mw, corner_cost = cost.breakpoints(unit.min_mw, unit.max_mw)
     curve = np.polynomial.Polynomial([cost.no_load, cost.linear, cost.quadratic])
     shown = on * (np.interp(output_mw, corners_mw, corner_cost) - curve(output_mw))
@@ -75,7 +76,7 @@ def _errors(unit: ThermalUnit, cost: QuadraticCost, schedule: Schedule) -> Array
     floor = np.where(on, -np.inf, 0)  # A unit that is off may stay so.
     exact = np.maximum(price * best_mw - curve(best_mw), floor)
     pieced = np.maximum((np.outer(price, corners_mw) - corner_cost).max(axis=1), floor)
-    return np.array([shown.sum(), np.maximum(np.abs(shown), exact - pieced).sum()])
+    return np.asarray([shown, np.maximum(np.abs(shown), exact - pieced)] @ multiplier)
 
 
 def _link_losses(case: Case, schedule: Schedule) -> Iterator[str]:
@@ -93,7 +94,7 @@ def _link_losses(case: Case, schedule: Schedule) -> Iterator[str]:
     if made_mwh:
         yield (
             f"A lossy DC link that runs backwards gains what it should lose, which makes "
-            f"{sum(made_mwh.values()):,.6g} MWh from nothing in {_listed(list(made_mwh))}. Give "
+            f"{sum(made_mwh.values()):,.6g} MWh from nothing in {listed(list(made_mwh))}. Give "
             "it a `min_mw` of 0 and add a link the other way, as `ccts import matpower "
             "--split-dc-lines` does."
         )
@@ -108,12 +109,12 @@ def _link_losses(case: Case, schedule: Schedule) -> Iterator[str]:
     ]
     if circling:
         yield (
-            f"The lossy DC links {_listed(circling)} carry power both ways at once, which burns "
+            f"The lossy DC links {listed(circling)} carry power both ways at once, which burns "
             "a surplus as a single line could not. If they stand for one line, set `max_mw` to 0 "
             "for one direction."
         )
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     rest = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
     return ", ".join(map(brief, names[:_NAMED])) + rest

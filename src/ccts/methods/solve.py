@@ -10,10 +10,12 @@ import attrs
 from ccts import plugins
 from ccts.domain.case import Case
 from ccts.domain.recourse import redispatch_of
+from ccts.domain.security import Security, bridges
+from ccts.errors import DataWarning
 from ccts.execution.contained import Contained, deadline_of
 from ccts.execution.progress import OnProgress
 from ccts.methods.advice import nearest_promises
-from ccts.methods.caveats import with_caveats
+from ccts.methods.caveats import listed, with_caveats
 from ccts.methods.certified import Certifier
 from ccts.methods.evidence import OUT_OF_TIME
 from ccts.methods.infeasibility import proven_infeasible
@@ -42,7 +44,7 @@ def solve(
     """
     began = time.perf_counter()
     settings = settings or Settings()
-    unused = unused_formulation(case, settings)
+    unused = left_out(case, settings)
     deadline = deadline_of(settings.time_limit)
     contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
     result = contained.run(functools.partial(solve_here, case, settings))
@@ -104,17 +106,21 @@ def certify(
     return attrs.evolve(result, explanation=(*result.explanation, *nearest_promises(certifier)))
 
 
-def unused_formulation(case: Case, settings: Settings) -> tuple[str, ...]:
-    """A note, which is also given as a warning, if a formulation was chosen to no effect."""
+def left_out(case: Case, settings: Settings) -> tuple[str, ...]:
+    """Notes, which are also given as warnings, on what was asked for and cannot be done."""
+    notes = []
     is_used = settings.method == "saa" and redispatch_of(case) is None
-    if is_used or settings.formulation == Settings().formulation:
-        return ()
-    note = (
-        f"The formulation {plugins.name_of(settings.formulation)} was not used: only --method saa "
-        "writes a sample out as such rows, and only under the recourse shortage."
-    )
-    warnings.warn(note, stacklevel=3)
-    return (note,)
+    if not is_used and settings.formulation != Settings().formulation:
+        notes.append(
+            f"The formulation {plugins.name_of(settings.formulation)} was not used: only --method "
+            "saa writes a sample out as such rows, and only under the recourse shortage."
+        )
+        warnings.warn(notes[-1], stacklevel=3)
+    if case.security == Security(line_outages="all") and (skipped := bridges(case.grid)):
+        names = listed([case.grid.lines[place].name for place in sorted(skipped)])
+        notes.append(f"The loss of these lines splits the network, so it is not covered: {names}.")
+        warnings.warn(notes[-1], DataWarning, stacklevel=3)
+    return tuple(notes)
 
 
 def out_of_time(case: Case, settings: Settings) -> Result:

@@ -9,7 +9,15 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.model.fleet import Fleet
 
-COUNTED_KINDS = {"buses", "lines", "dc_links", "thermal_units", "wind_farms", "renewable_units"}
+COUNTED_KINDS = {
+    "storage_units",
+    "buses",
+    "lines",
+    "dc_links",
+    "thermal_units",
+    "wind_farms",
+    "renewable_units",
+}
 """A source of power that is left out would make the floor on lost load false."""
 
 
@@ -39,6 +47,8 @@ def _sources(case: Case, on: NDArray[np.bool_]) -> Iterator[tuple[str, Array]]:
         yield unit.bus, most_mw
     for renewable in grid.renewable_units:
         yield renewable.bus, np.asarray(renewable.max_mw)
+    for store in grid.storage_units:
+        yield store.bus, np.asarray(store.discharge_mw)
 
 
 def _thermal_mw(fleet: Fleet, on: NDArray[np.bool_]) -> Array:
@@ -46,7 +56,7 @@ def _thermal_mw(fleet: Fleet, on: NDArray[np.bool_]) -> Array:
     was_on = np.hstack([np.where(fleet.has_initial, fleet.initially_on, on[:, :1]), on[:, :-1]])
     stays_on = np.hstack([on[:, 1:], on[:, -1:]])
     above_mw = np.minimum(
-        np.where(was_on, fleet.span_mw, fleet.startup_mw),
+        np.where(was_on, fleet.span_mw, fleet.startup_mw).clip(max=fleet.ceiling_mw),
         np.where(stays_on, fleet.span_mw, fleet.shutdown_mw),
     )
     before_mw = np.where(fleet.has_initial, fleet.initial_mw, np.nan)[:, 0]
@@ -56,5 +66,5 @@ def _thermal_mw(fleet: Fleet, on: NDArray[np.bool_]) -> Array:
     for t in reversed(range(on.shape[1] - 1)):
         reach_mw = np.where(on[:, t + 1], above_mw[:, t + 1] + fleet.ramp_down_mw[:, 0], np.nan)
         above_mw[:, t] = np.fmin(above_mw[:, t], reach_mw)
-    full_mw = (fleet.min_mw + fleet.span_mw).clip(0)
-    return np.where(fleet.is_quick[:, None], full_mw, on * (fleet.min_mw + above_mw))
+    full_mw = (fleet.min_mw + fleet.ceiling_mw).clip(0) * ~fleet.held_off
+    return np.asarray(np.where(fleet.is_quick[:, None], full_mw, on * (fleet.min_mw + above_mw)))

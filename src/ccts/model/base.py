@@ -29,7 +29,8 @@ class UnitModel:
     @functools.cached_property
     def cost_scale(self) -> float:
         """About the most that a schedule can cost, in $."""
-        running = self.fleet.curves.dearest.sum() * self.case.periods * self.case.period_hours
+        running = (self.fleet.curves.dearest @ self.fleet.cost_multiplier).sum()
+        running *= self.case.period_hours
         starts = self.fleet.column(coldest_start_cost).sum()
         short = sum((each.penalty * each.shortage.sorted_mw[-1]).sum() for each in self.shortages)
         return float(1 + running + starts + short)
@@ -58,5 +59,6 @@ class UnitModel:
     def add_every_row(self) -> None:
         for block in self.blocks:
             block.add_every_row()
+        self.program.make_integer(self.program.discrete)
         for shortage in self.shortages:
             shortage.add_every_tangent()

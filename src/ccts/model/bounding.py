@@ -10,6 +10,8 @@ from ccts.model.commitment import add_unlinked_commitment
 from ccts.model.covers import add_covers
 from ccts.model.program import Program
 from ccts.model.redispatch import RedispatchModel
+from ccts.model.slack import Slacks
+from ccts.model.storage import Storage
 from ccts.model.terms import Term
 from ccts.model.view import ExtraRows
 from ccts.model.wind import Wind
@@ -82,8 +84,9 @@ class BoundingModel(RedispatchModel):
         lack = Wind(self.program, most_mw, np.full((1, 1), rest * self.case.period_hours), totals)
         with self.program.block("reach_", 0.0):
             any_quick = add_unlinked_commitment(self.program, self.quick_fleet)
-        commitment = self._with_quick_starts(any_quick)
-        add_covers(self.program, self.case, self.fleet, commitment, [(1.0, lack.committed)], False)
+            storage = Storage(self.program, self.case, Slacks(self.program, {}), linked=False)
+        commitment, others = self._with_quick_starts(any_quick), [(1.0, lack.committed)]
+        add_covers(self.program, self.case, self.fleet, commitment, others + storage.supply, False)
         self.shortages = [lack]
 
     def _add_mixture(self, cells: Cells, price: float) -> None:

@@ -22,18 +22,18 @@ class Commitment(NamedTuple):
 def add_commitment(
     program: Program,
     fleet: Fleet,
-    on_cost: Array,
     start_cost: Array,
     given: NDArray[np.bool_] | None = None,
 ) -> Commitment:
     """If it is `given` which units are on, the columns are fixed to that."""
     free = fleet.first_period & ~fleet.has_initial
     too_high_to_stop = fleet.first_period & (fleet.initial_mw > fleet.shutdown_mw + 1e-9)
-    ranges = [_held(fleet), (False, ~free), (False, ~(free | too_high_to_stop))]
+    ranges: list[tuple[ArrayLike, ArrayLike]]
+    ranges = [(fleet.held_on, ~fleet.held_off), (False, ~free), (False, ~(free | too_high_to_stop))]
     if given is not None:
         before = np.hstack([fleet.initially_on, given[:, :-1]])
         ranges = [(x, x) for x in (given, given & ~before & ~free, before & ~given & ~free)]
-    costs = on_cost, start_cost, fleet.column(lambda unit: unit.shutdown_cost)
+    costs = fleet.on_cost, start_cost, fleet.column(lambda unit: unit.shutdown_cost)
     on, start, stop = (
         program.add_columns(name, fleet.shape, lower=low, upper=high, cost=cost, integer=True)
         for name, (low, high), cost in zip(Commitment._fields, ranges, costs, strict=True)
@@ -48,15 +48,9 @@ def add_commitment(
 
 def add_unlinked_commitment(program: Program, fleet: Fleet) -> Commitment:
     """A relaxation in which each period stands alone, and only running costs anything."""
-    (low, high), on_cost = _held(fleet), fleet.curves.minimum_cost * fleet.period_hours
-    on = program.add_columns("on", fleet.shape, lower=low, upper=high, cost=on_cost)
+    low, high = fleet.held_on, ~fleet.held_off
+    on = program.add_columns("on", fleet.shape, lower=low, upper=high, cost=fleet.on_cost)
     return Commitment(on, *np.full((2, *fleet.shape), ABSENT))
-
-
-def _held(fleet: Fleet) -> tuple[ArrayLike, ArrayLike]:
-    """Where each unit must be on, and where it may be."""
-    owed = np.arange(fleet.shape[1]) < fleet.owed_periods
-    return fleet.must_run | (owed & fleet.initially_on), ~(owed & ~fleet.initially_on)
 
 
 def _recent(events: Index, window: Array) -> list[Term]:

@@ -36,13 +36,15 @@ def add_covers(
     if holds_reserve and case.reserve is not None and case.reserve.type == "headroom":
         need += case.table([case.reserve.requirement_mw])[0]
     most = [
-        Term(fleet.min_mw + fleet.span_mw, on, period),
-        Term(fleet.startup_mw - fleet.span_mw, start, period),
+        Term(fleet.min_mw + fleet.ceiling_mw, on, period),
+        Term((fleet.startup_mw - fleet.ceiling_mw).clip(max=0), start, period),
         Term(
-            (fleet.shutdown_mw - fleet.span_mw) * (fleet.up_periods > 1), lagged(stop, -1), period
+            (fleet.shutdown_mw - fleet.ceiling_mw).clip(max=0) * (fleet.up_periods > 1),
+            lagged(stop, -1),
+            period,
         ),
     ]
     program.add_rows("cover", [*most, *rest], ">", need)
 
     room = load - case.table(unit.min_mw for unit in grid.renewable_units).sum(axis=0)
-    program.add_rows("packing", [Term(fleet.min_mw, on, period), *rest], "<", room)
+    program.add_rows("packing", [Term(fleet.min_mw + fleet.floor_mw, on, period), *rest], "<", room)

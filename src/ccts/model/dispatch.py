@@ -9,23 +9,26 @@ from numpy.typing import ArrayLike
 from ccts.domain.case import Case
 from ccts.domain.dispatch import Dispatch
 from ccts.domain.fields import Array
-from ccts.model.balance import Balance, Injection
+from ccts.model.balance import Balance
 from ccts.model.commitment import Commitment
 from ccts.model.covers import add_covers
+from ccts.model.derating import add_derating
 from ccts.model.fleet import Fleet
+from ccts.model.flows import Injection
 from ccts.model.production import add_production
 from ccts.model.program import Program
 from ccts.model.ramping import add_ramping
 from ccts.model.reserve import add_reserve
 from ccts.model.slack import Slacks
+from ccts.model.storage import Storage
 from ccts.model.terms import ABSENT, Index, Term
-from ccts.model.view import ExtraRows, ModelView
+from ccts.model.view import ExtraRows, FlowsOf, ModelView
 
 _NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
 
 
 class DispatchBlock:
-    """Outputs, ramps, renewables, links and the network, around the columns of some wind.
+    """Outputs, ramps, renewables, links, storage and the network, around the columns of some wind.
 
     With an `imbalance_price` in $/MWh, which no weight multiplies, load may be lost and power
     dumped at any bus. Unless it is `linked`, no row ties one period's dispatch to the next.
@@ -52,6 +55,7 @@ class DispatchBlock:
             *self._add_thermal_units(linked),
             *self._add_renewables(),
             *self._add_dc_links(),
+            *self._add_storage(linked),
             Injection([farm.bus for farm in case.grid.wind_farms], wind),
             *self._add_imbalance(imbalance_price),
         ]
@@ -60,7 +64,10 @@ class DispatchBlock:
     @property
     def decisions(self) -> list[Index]:
         """The columns that have a cost, imbalance apart, or that limit the next period."""
-        return [self._pieces, self.commitment.on[self.fleet.is_quick]]
+        quick, storage = self.commitment.on[self.fleet.is_quick], self.storage
+        priced = np.array([np.any(u.cost_per_mwh) for u in self.case.grid.renewable_units], bool)
+        stored = storage.charge, storage.discharge, storage.spill
+        return [self._pieces, quick, self.renewable[priced], *stored]
 
     def imbalance_mw(self, into: Index) -> list[Term]:
         """All load lost and power dumped, summed into the rows given for each period."""
@@ -72,7 +79,7 @@ class DispatchBlock:
 
     def add_covers(self) -> None:
         """Rows that only help a solver to branch."""
-        given = [(1.0, self.wind), (1.0, self.lost), (-1.0, self.dumped)]
+        given = [(1.0, self.wind), (1.0, self.lost), (-1.0, self.dumped), *self.storage.supply]
         add_covers(
             self._program, self.case, self.fleet, self.commitment, given, self._holds_reserve
         )
@@ -112,9 +119,10 @@ class DispatchBlock:
             wind_used_mw=values[self.wind].clip(0),
             renewable_mw=values[self.renewable],
             link_mw=values[self.link],
-            flow_mw=self.balance.flows(values),
+            flow_mw=self.balance.flows.of(values),
             lost_load_mw=lost_mw,
             dumped_mw=dumped_mw,
+            storage=self.storage.read(values),
         )
 
     def _add_thermal_units(self, linked: bool) -> list[Injection]:
@@ -124,6 +132,7 @@ class DispatchBlock:
             spare = None
             if self._holds_reserve:
                 spare = add_reserve(program, self.case, fleet, commitment.on, self._slacks)
+            add_derating(program, fleet, commitment.on, self.above, spare)
             if linked:
                 add_ramping(program, fleet, commitment, self.above, spare)
         buses = [unit.bus for unit in fleet.units]
@@ -133,7 +142,10 @@ class DispatchBlock:
         units = self.case.grid.renewable_units
         least = self.case.table(unit.min_mw for unit in units)
         most = self.case.table(unit.max_mw for unit in units)
-        self.renewable = self._program.add_columns("renewable", most.shape, lower=least, upper=most)
+        cost = self.case.period_hours * self.case.table(unit.cost_per_mwh for unit in units)
+        self.renewable = self._program.add_columns(
+            "renewable", most.shape, lower=least, upper=most, cost=cost
+        )
         return [Injection([unit.bus for unit in units], self.renewable)]
 
     def _add_dc_links(self) -> list[Injection]:
@@ -146,6 +158,10 @@ class DispatchBlock:
             Injection([link.from_bus for link in links], self.link, -1.0),
             Injection([link.to_bus for link in links], self.link, delivered),
         ]
+
+    def _add_storage(self, linked: bool) -> list[Injection]:
+        self.storage = Storage(self._program, self.case, self._slacks, linked=linked)
+        return self.storage.injections
 
     def _add_imbalance(self, price: ArrayLike | None) -> list[Injection]:
         buses = self.case.grid.buses
@@ -178,6 +194,7 @@ class DispatchBlock:
             ]
             for unit in self.fleet.units
         }
+        stores = [unit.name for unit in self.case.grid.storage_units]
         return ModelView(
             case=self.case,
             model=model,
@@ -186,4 +203,8 @@ class DispatchBlock:
             stop=stop,
             output_mw=output,
             committed_mw=named([farm.name for farm in self.case.grid.wind_farms], self.wind),
+            charge_mw=named(stores, self.storage.charge),
+            discharge_mw=named(stores, self.storage.discharge),
+            level_mwh=named(stores, self.storage.level),
+            flow_mw=FlowsOf(self.case, model, self.balance.flows),
         )

@@ -10,8 +10,7 @@ from ccts.model.startup import add_startup_tiers, coldest_start_cost
 
 
 def commit(program: Program, fleet: Fleet, given: NDArray[np.bool_] | None = None) -> Commitment:
-    on_cost = fleet.curves.minimum_cost * fleet.period_hours
-    commitment = add_commitment(program, fleet, on_cost, fleet.column(coldest_start_cost), given)
+    commitment = add_commitment(program, fleet, fleet.column(coldest_start_cost), given)
     add_startup_tiers(program, fleet, commitment)
     return commitment
 

@@ -16,7 +16,7 @@ ROUNDING_HOURS = 1e-9
 
 
 class Fleet:
-    """Each array is (units, 1), to broadcast over periods."""
+    """Each array is (units, 1), to broadcast over periods, unless it changes with them."""
 
     def __init__(self, case: Case, chosen: NDArray[np.bool_] | None = None) -> None:
         every = case.grid.thermal_units
@@ -52,6 +52,36 @@ class Fleet:
         self.must_run = self.column(lambda unit: unit.must_run) > 0
 
     @functools.cached_property
+    def floor_mw(self) -> Array:
+        """The least output while on, as (units, periods), like the next six."""
+        return self._by_period(lambda unit: unit.min_mw_by_period, self.min_mw) - self.min_mw
+
+    @functools.cached_property
+    def ceiling_mw(self) -> Array:
+        return self._capped(self._most_mw)
+
+    @functools.cached_property
+    def cost_multiplier(self) -> Array:
+        return self._by_period(lambda unit: unit.cost_multiplier, np.ones((1, 1)))
+
+    @functools.cached_property
+    def asked_on(self) -> NDArray[np.bool_]:
+        return np.asarray(self.must_run | (self._fixed_on == 1))
+
+    @functools.cached_property
+    def asked_off(self) -> NDArray[np.bool_]:
+        return np.asarray((self._fixed_on == 0) | (self._most_mw < self.floor_mw))
+
+    @property
+    def held_on(self) -> NDArray[np.bool_]:
+        """By the case, or by the initial state."""
+        return np.asarray(self.asked_on | (self._owed & self.initially_on))
+
+    @property
+    def held_off(self) -> NDArray[np.bool_]:
+        return np.asarray(self.asked_off | (self._owed & ~self.initially_on))
+
+    @functools.cached_property
     def curves(self) -> Curves:
         return Curves(self.units)
 
@@ -59,7 +89,13 @@ class Fleet:
     def dearest_per_mwh(self) -> float:
         """The highest marginal or full-load cost of any unit, and at least 1."""
         full_load = self.curves.dearest / np.abs(self.min_mw + self.span_mw)[:, 0].clip(1)
-        return float(np.append(np.abs(self.curves.slope), full_load).max(initial=1))
+        dearest = np.append(np.abs(self.curves.slope), full_load).max(initial=1)
+        return float(dearest * self.cost_multiplier.max(initial=1))
+
+    @property
+    def on_cost(self) -> Array:
+        """Of running at `min_mw` for each period."""
+        return np.asarray(self.curves.minimum_cost * self.period_hours * self.cost_multiplier)
 
     def column(
         self, read: Callable[[ThermalUnit], float | None], absent: float = math.inf
@@ -67,11 +103,33 @@ class Fleet:
         values = (read(unit) for unit in self.units)
         return np.array([absent if v is None else v for v in values], dtype=float).reshape(-1, 1)
 
+    @property
+    def _owed(self) -> NDArray[np.bool_]:
+        return np.asarray(np.arange(self.shape[1]) < self.owed_periods)
+
+    @property
+    def _fixed_on(self) -> Array:
+        return self._by_period(lambda unit: unit.fixed_on, np.full((1, 1), np.nan))
+
+    @property
+    def _most_mw(self) -> Array:
+        most_mw = self.column(lambda unit: unit.max_mw)
+        return self._by_period(lambda unit: unit.max_mw_by_period, most_mw) - self.min_mw
+
+    def _by_period(self, read: Callable[[ThermalUnit], object], absent: Array) -> Array:
+        values = np.array(np.broadcast_to(absent, self.shape))
+        for row, given in zip(values, map(read, self.units), strict=True):
+            if given is not None:
+                row[:] = np.array(given, dtype=float)
+        return values
+
     def _capped(self, mw: Array) -> Array:
         return mw.clip(0, self.span_mw)
 
     def _above_minimum(self, read: Callable[[ThermalUnit], float | None]) -> Array:
-        return self._capped(self.column(read, -math.inf) - self.min_mw)
+        given_mw = self.column(read, math.nan) - self.min_mw
+        highest_mw = self.floor_mw.max(axis=1, keepdims=True)
+        return self._capped(np.where(np.isnan(given_mw), highest_mw, given_mw))
 
     def _periods(self, hours: Array) -> Array:
         whole = np.ceil((hours - ROUNDING_HOURS) / self.period_hours)

@@ -96,12 +96,16 @@ class HighsProgram(Program):
         return lower[columns], upper[columns]
 
     def set_bounds(self, columns: Index, lower: Array, upper: Array) -> None:
-        if len(columns):
-            self._call("changeColsBoundsBySet", len(columns), columns, lower, upper)
+        if not len(columns):
+            return
+        self._call("changeColsBoundsBySet", len(columns), columns, lower, upper)
         # HiGHS presolves only without a basis, and a large model is quicker presolved than warm.
         if self.is_large and self._has_basis and not self.substitutes:
             self._call("clearSolver")
             self._has_basis = False
+
+    def make_integer(self, columns: Index) -> None:
+        self.integer[columns] = True  # Each solve passes on which columns are.
 
     def set_costs(self, costs: Array) -> None:
         self._call("changeColsCostByRange", 0, len(costs) - 1, costs)
@@ -115,7 +119,7 @@ class HighsProgram(Program):
                 values = np.empty(len(self.integer))
                 self._call("getSolution", values, *[self._ffi.NULL] * 3)
                 objective = library.Highs_getObjectiveValue(highs)
-                return Answer("optimal", values, objective, objective)
+                return Answer("optimal", self._settled(values), objective, objective)
         return self.relax(math.inf)
 
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:

@@ -18,7 +18,7 @@ from ccts.model.view import ExtraRows
 from ccts.policies.rows import PolicyRows
 
 _KINDS = {
-    "production": ("on", "piece"),
+    "production": ("on", "piece", "renewable", "charge", "discharge", "spill"),
     "startup": ("start", "hot_start"),
     "shutdown": ("stop",),
     "shortage": (),

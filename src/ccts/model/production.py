@@ -15,7 +15,7 @@ def add_production(program: Program, fleet: Fleet, commitment: Commitment) -> tu
     curves = fleet.curves
     owner, periods = curves.owner, fleet.shape[1]
     above = program.add_columns("above_min", fleet.shape, upper=fleet.span_mw)
-    cost = curves.slope * fleet.period_hours
+    cost = curves.slope * fleet.period_hours * fleet.cost_multiplier[owner]
     piece = program.add_columns("piece", (len(owner), periods), upper=curves.width_mw, cost=cost)
     program.add_rows("pieces", [Term(-1, above), Term(1, piece, by_owner(owner, periods))], "=", 0)
     add_switching_caps(

@@ -7,7 +7,7 @@ import contextlib
 import math
 import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
 import attrs
@@ -19,6 +19,7 @@ from scipy import sparse
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
 from ccts.model.folding import fold
+from ccts.model.switches import Switches
 from ccts.model.terms import ABSENT, Index, Term, assemble
 
 Sense: TypeAlias = Literal["<", ">", "="]
@@ -62,6 +63,7 @@ class Program:
         """As the columns were added with."""
         self.substitutes = False
         """Whether `folding` does anything."""
+        self._switches = Switches()
         self._kinds: dict[str, list[slice]] = {}
         self._block, self._is_folding = _Block(), False
         self.add_columns("nothing", (), upper=0)  # Python-MIP will not solve without a column.
@@ -88,6 +90,26 @@ class Program:
         self.costs = np.append(self.costs, flat[2])
         self._kinds.setdefault(name.rstrip("_0123456789"), []).append(slice(first, first + count))
         return np.arange(first, first + count).reshape(shape)
+
+    def add_switches(self, name: str, first: Index, second: Index) -> Index:
+        """Binaries, for rows that allow only one of two columns. See `Switches`.
+
+        Each is continuous until an answer uses both of its columns.
+        """
+        columns = self.add_columns(name, first.shape, upper=1)
+        if self._block.whole:
+            self._switches.add(columns, first, second)
+        return columns
+
+    @property
+    def discrete(self) -> Index:
+        """The integers, and the switches that have yet to become so."""
+        return np.union1d(np.flatnonzero(self.integer), self._switches.columns)
+
+    def make_integer(self, columns: Index) -> None:
+        self.integer[columns] = True
+        for j in columns.tolist():
+            self._model.vars[j].var_type = mip.INTEGER
 
     def add_rows(
         self, name: str, terms: list[Term], sense: Sense, right: ArrayLike, where: ArrayLike = True
@@ -174,6 +196,15 @@ class Program:
         finally:
             self.set_bounds(columns, *before)
 
+    def with_integers_of(self, values: Array, solve: Callable[[], Answer]) -> Answer:
+        """Solve with the integers of `values` rounded and fixed, and any that then become so."""
+        while True:
+            integers, count = np.flatnonzero(self.integer[: len(values)]), self.integer.sum()
+            with self.fixed(integers, values[integers].round()):
+                answer = solve()
+            if not answer.found or self.integer.sum() == count:
+                return answer
+
     def relax(self, seconds: float) -> Answer:
         """Solve the linear relaxation, from the last basis."""
         began = time.perf_counter()
@@ -182,7 +213,8 @@ class Program:
         if stop != "optimal":  # HiGHS would still show the previous solve's values.
             return Answer(stop)
         objective = self._objective()  # HiGHS's own bound is 0 for an LP.
-        return Answer(stop, self._values(), objective, objective, self._duals())
+        values, duals = self._values(), self._duals()
+        return Answer(stop, self._settled(values), objective, objective, duals)
 
     def relax_again(self) -> Answer:
         """Like `relax`, for one of thousands: with no time limit, and perhaps no duals."""
@@ -205,7 +237,14 @@ class Program:
                 _expect_time_spent(_stop(status), began, seconds)
             return Answer(_stop(status))  # Without a solution, both solvers' bounds are noise.
         objective = self._objective()
-        return Answer(_stop(status), self._values(), objective, min(objective, self._bound()))
+        bound = min(objective, self._bound())
+        return Answer(_stop(status), self._settled(self._values()), objective, bound)
+
+    def _settled(self, values: Array) -> Array:
+        needed = self._switches.settle(values)
+        if not self.integer[needed].all():
+            self.make_integer(needed[~self.integer[needed]])
+        return values
 
     def _fold(
         self, matrix: sparse.csr_array, sense: Sense, sides: Array, kept: NDArray[np.bool_]

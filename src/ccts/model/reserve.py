@@ -19,7 +19,7 @@ def add_reserve(
     period = np.arange(case.periods)
     spare = None
     if case.reserve.type == "capacity":
-        held = Term(fleet.min_mw + fleet.span_mw, on, period)
+        held = Term(fleet.min_mw + fleet.ceiling_mw, on, period)
         required = required + case.table(bus.load_mw for bus in case.grid.buses).sum(axis=0)
     elif required.any():
         spare = program.add_columns("spare", fleet.shape, upper=fleet.span_mw)

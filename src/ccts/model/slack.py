@@ -9,7 +9,7 @@ import numpy as np
 from ccts.model.program import Program
 from ccts.model.terms import ABSENT, Index
 
-Family: TypeAlias = Literal["policy", "reserve", "line", "unserved", "surplus"]
+Family: TypeAlias = Literal["policy", "reserve", "storage", "outage", "line", "unserved", "surplus"]
 
 
 class Slacks:

@@ -5,8 +5,13 @@ from typing import TypeAlias
 
 import attrs
 import mip
+import numpy as np
 
 from ccts.domain.case import Case
+from ccts.errors import InputError, brief, suggestion
+from ccts.model.flows import Flows, intact
+from ccts.model.terms import Index
+from ccts.network.outages import Pairs
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -20,6 +25,36 @@ class ModelView:
     stop: Mapping[str, Sequence[mip.Var]]
     output_mw: Mapping[str, Sequence[mip.LinExpr]]
     committed_mw: Mapping[str, Sequence[mip.Var]]
+    charge_mw: Mapping[str, Sequence[mip.Var]] = attrs.field(factory=dict)
+    discharge_mw: Mapping[str, Sequence[mip.Var]] = attrs.field(factory=dict)
+    level_mwh: Mapping[str, Sequence[mip.Var]] = attrs.field(factory=dict)
+    flow_mw: "FlowsOf" = attrs.field(default=None)
+    """Called as `flow_mw(line, period)`, or with `outage=` another line's name."""
+
+
+@attrs.frozen(eq=False)
+class FlowsOf:
+    """Flows are no variables, so each is written out when it is asked for."""
+
+    _case: Case
+    _model: mip.Model
+    _flows: Flows
+
+    def __call__(self, line: str, period: int, *, outage: str | None = None) -> mip.LinExpr:
+        pairs = intact(self._place(line))
+        if outage is not None:
+            lost = self._place(outage)
+            pairs = Pairs(pairs.line, lost, self._flows.network.outage_factors(lost)[pairs.line, 0])
+        term, base_mw = self._flows.written(pairs, np.array([period]), np.ones(1))
+        factors = zip(np.ravel(term.coefficient).tolist(), term.columns[0].tolist(), strict=True)
+        variables = self._model.vars
+        return mip.xsum(f * variables[j] for f, j in factors if abs(f) > 1e-11) + float(base_mw[0])
+
+    def _place(self, name: str) -> Index:
+        names = [line.name for line in self._case.grid.lines]
+        if name not in names:
+            raise InputError(f"extra_rows: there is no line {brief(name)}{suggestion(name, names)}")
+        return np.array([names.index(name)])
 
 
 ExtraRows: TypeAlias = Callable[[ModelView], object]

@@ -27,6 +27,7 @@ def most_demand_mw(case: Case) -> float:
         [u.min_mw for u in grid.thermal_units] + [u.min_mw for u in grid.renewable_units]
     )
     losses = sum(abs(link.loss_mw) + abs(link.max_mw) for link in grid.dc_links)
+    load += table(unit.charge_mw for unit in grid.storage_units).sum(axis=0).max()
     return float(load - consumers.clip(max=0).sum(axis=0).min() + losses)
 
 
@@ -34,6 +35,7 @@ def most_supply_mw(case: Case) -> float:
     """More power than all but the wind can put into the network in a period."""
     grid, table = case.grid, case.table
     made = [u.max_mw for u in grid.thermal_units] + [u.max_mw for u in grid.renewable_units]
+    made += [unit.discharge_mw for unit in grid.storage_units]
     given = table(made).clip(0).sum(axis=0) - table(b.load_mw for b in grid.buses).clip(max=0).sum(
         axis=0
     )

@@ -1,5 +1,8 @@
 """The DC approximation: islands, flows and the shift factors k of (16)."""
 
+import weakref
+from typing import ClassVar
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -7,13 +10,23 @@ from scipy.sparse import csgraph, linalg
 
 from ccts.domain.fields import Array
 from ccts.domain.grid import Grid
-from ccts.errors import InputError
+from ccts.errors import InputError, brief
 
 
 class Network:
     """One sparse factorisation of the susceptance matrix, less a reference bus per island."""
 
+    _in_use: ClassVar["weakref.WeakValueDictionary[int, Network]"] = weakref.WeakValueDictionary()
+
+    @classmethod
+    def of(cls, grid: Grid) -> "Network":
+        """Shared by all dispatches of one grid, while any is in use."""
+        return cls._in_use.get(id(grid)) or cls._in_use.setdefault(id(grid), cls(grid))
+
     def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self.outage_blocks: dict[bytes, Array] = {}
+        """Outage factors that are worth keeping, by their outages."""
         self.bus_index = {bus.name: index for index, bus in enumerate(grid.buses)}
         lines = grid.lines
         ends = [self.bus_index[bus] for line in lines for bus in (line.from_bus, line.to_bus)]
@@ -30,6 +43,7 @@ class Network:
         shift = np.radians([line.phase_shift_degrees for line in lines])
         self._shifted_mw = (grid.base_mva * susceptance * shift)[:, None]
         self._branches = sparse.csr_array(incidence * susceptance[:, None])
+        self._incidence = incidence
         self._shifting_mw = incidence.T @ self._shifted_mw
         matrix = sparse.csc_array(incidence.T @ self._branches)
         try:
@@ -58,6 +72,21 @@ class Network:
         """The same for every line, but only for `buses`: (lines, buses)."""
         injection = np.arange(len(self._free))[:, None] == buses
         return np.asarray(self._branches @ self._solve(injection[self._free].astype(float)))
+
+    def outage_factors(self, outages: NDArray[np.intp]) -> Array:
+        """The share of each outage's flow that each line takes up: (lines, outages).
+
+        With t_lk the flow on l per MW sent between the ends of k, it is t_lk / (1 − t_kk).
+        """
+        own = outages, np.arange(len(outages))
+        factors = np.asarray(self._branches @ self._solve(self._incidence[outages].toarray().T))
+        rest = 1 - factors[own]
+        for place in outages[np.abs(rest) < 1e-12][:1]:
+            name = brief(self._grid.lines[place].name)
+            raise InputError(f"security: without line {name}, the flows are not determined")
+        factors /= rest
+        factors[own] = -1
+        return factors
 
     def weighted_shift_factors(self, weights: Array) -> Array:
         """The sum over lines of weight × shift factor: (lines, periods) to (buses, periods)."""

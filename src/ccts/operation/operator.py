@@ -75,6 +75,8 @@ class Operator:
         self.is_relaxed = on is None
         self.model = model = OperatedModel(control.open(), case, on, extra_rows)
         self._program, self._choices = model.program, model.choices
+        is_lone = model.rows is not None and len(model.rows.groups) == 1
+        self._lone_group = model.violations[1] if is_lone else None
 
         # Priced highly, the violations rarely need a solve of their own.
         self._priced = self._program.costs.copy()
@@ -146,16 +148,19 @@ class Operator:
     def _lessened(self, answer: Answer, column: int) -> Answer:
         """The cheapest dispatch with the least of one violation, which is then held to that."""
         columns, found = np.array([column]), answer.values[column]
-        least = answer
+        least, thorough = answer, True
         if found > _NOISE_MW:
             with self._minimising(columns, np.ones(1)):
-                if self._relax().objective < found - _NOISE_MW:
-                    least = min(answer, self._solve(True), key=lambda a: _value(a, column))
+                possible = self._relax().objective
+                # A lone group that must fail counts the same however far short it falls.
+                thorough = possible <= _NOISE_MW or column != self._lone_group
+                if possible < found - _NOISE_MW:
+                    least = min(answer, self._solve(thorough), key=lambda a: _value(a, column))
         most = least.values[columns].clip(0)
         self._program.set_bounds(columns, np.zeros(1), most * (1 + 1e-9) + _NOISE_MW * (most > 0))
         if least.values[column] > found - _NOISE_MW:
             return answer
-        if (cheapest := self._solve(True)).found:
+        if (cheapest := self._solve(thorough)).found:
             return cheapest
         return cheapest if (cheapest := self._polished(least)).found else least
 
@@ -174,7 +179,7 @@ class Operator:
             return answer
         rounded = dive(self._program, self._choices, self._relax, answer)
         if not self._is_settled(rounded):
-            rounded = Answer("limit")
+            rounded = self._polished(rounded)
         if not branch or (rounded.found and not (thorough or self._thorough)):
             return rounded
         return min(rounded, self._branch(rounded), key=lambda each: each.objective)
@@ -192,19 +197,18 @@ class Operator:
         start = known.values if known.found else None
         nodes = _NODES if known.found else None
         while True:
+            integers = self._program.integer.sum()
             answer = self._program.branch(
                 math.inf, _GAP, start=start, target=-math.inf, nodes=nodes
             )
             if not answer.found:
                 return answer
-            if not self.model.tighten(answer.values, 0):
+            if not self.model.tighten(answer.values, 0) and self._program.integer.sum() == integers:
                 return self._polished(answer)
 
     def _polished(self, answer: Answer) -> Answer:
         """The best dispatch with the same integers."""
-        integers = np.flatnonzero(self._program.integer)
-        with self._program.fixed(integers, answer.values[integers].round()):
-            return self._relax()
+        return self._program.with_integers_of(answer.values, self._relax)
 
 
 def _value(answer: Answer, column: int) -> float:

@@ -10,9 +10,9 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
 from ccts.model.builder import CommitmentModel
-from ccts.model.fleet import Fleet
 from ccts.model.slack import Family
 from ccts.model.view import ExtraRows
+from ccts.solving.conflicts import ramp_conflicts
 from ccts.solving.control import Control
 from ccts.solving.search import Search
 from ccts.uncertainty.shortage import Shortage
@@ -21,23 +21,14 @@ from ccts.uncertainty.shortage import Shortage
 _SUSPECTS: tuple[tuple[Family, ...], ...] = (
     ("policy",),
     ("reserve",),
+    ("outage",),
+    ("storage",),
     ("line",),
     ("unserved", "surplus"),
 )
 _SHOWN = 8
 _NOISE_MW = 1e-7
 _SECONDS = 60.0
-
-
-def unit_conflicts(case: Case) -> tuple[str, ...]:
-    """What no solver is needed for, and what would give it contradictory bounds."""
-    fleet = Fleet(case)
-    stuck = fleet.must_run & ~fleet.initially_on & (fleet.owed_periods > 0)
-    return tuple(
-        f"Unit {fleet.units[g].name} must run, but its min_down_hours keep it off until period "
-        f"{fleet.owed_periods[g, 0] + 1:.0f}."
-        for g in np.flatnonzero(stuck)
-    )
 
 
 def explain(
@@ -49,6 +40,8 @@ def explain(
     """`require` puts the policy's demands on a model, as they were on the infeasible one."""
     control.say("Finding out why it is infeasible")
     control = attrs.evolve(control, deadline=min(control.deadline, time.time() + _SECONDS))
+    if stuck := tuple(ramp_conflicts(case, control)):
+        return stuck
     free_wind = Shortage.of_sample(case.capacity_mw.clip(max=1e9) * np.ones((1, *case.wind_shape)))
     unpriced = attrs.evolve(case, shortage_penalty_per_mwh=0.0)
     prices: dict[Family, float] = {}
@@ -101,6 +94,20 @@ def _sentence(model: CommitmentModel, values: Array, family: Family, *place: int
         )
     if family == "reserve":
         return f"{period}, the units fall {_mw(mw)} short of the reserve."
+    if family == "storage":
+        return (
+            f"Storage unit {case.grid.storage_units[index].name} would end {_mw(mw)}h below the "
+            "level that it must end with."
+        )
+    if family == "outage":
+        balance, line = model.dispatch.balance, case.grid.lines[index]
+        assert balance.outages is not None
+        lost = balance.outages.worst_outage(balance.flows.of(values), index, place[-1])
+        return (
+            f"{period}, after the loss of line {case.grid.lines[lost].name}, line {line.name} "
+            f"would have to carry {_mw(mw)} over its emergency limit of "
+            f"{_mw(line._after_outage_mw)}."
+        )
     if family == "line":
         line = case.grid.lines[index]
         limit = _mw(line.limit_mw or 0)
@@ -121,7 +128,7 @@ def _held_units(
     """The units that would help most if their time, ramp or start limits let them."""
     network, fleet = model.dispatch.balance.network, model.fleet
     output = model.dispatch.output_mw(values)[:, period]
-    room = (fleet.min_mw + fleet.span_mw)[:, 0] - output if up else output
+    room = (fleet.min_mw + fleet.ceiling_mw)[:, period] - output if up else output
     room = room * [network.island[network.bus_index[u.bus]] == island for u in fleet.units]
     for g in np.argsort(-room, kind="stable")[:3]:
         if room[g] > 1e-6:

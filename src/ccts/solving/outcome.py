@@ -66,6 +66,7 @@ def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:
     on = values[model.commitment.on] > 0.5
     committed = values[model.wind.committed].clip(0, case.capacity_mw)
     bus_price, line_price = model.dispatch.balance.prices(duals)
+    flow_mw = model.dispatch.balance.flows.of(values)
     policy_price = np.zeros(case.wind_shape) if model.chance is None else model.chance.prices(duals)
     series = {
         "thermal_units": (
@@ -86,9 +87,10 @@ def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:
         ),
         "lines": (
             parts.LineSchedule,
-            {"flow_mw": model.dispatch.balance.flows(values), "shadow_price_per_mwh": line_price},
+            {"flow_mw": flow_mw, "shadow_price_per_mwh": line_price},
         ),
         "dc_links": (parts.LinkSchedule, {"flow_mw": values[model.dispatch.link]}),
+        "storage_units": (parts.StorageSchedule, model.dispatch.storage.read(values)),
         "buses": (parts.BusSchedule, {"price_per_mwh": bus_price}),
     }
     kinds = {}
@@ -98,4 +100,6 @@ def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:
             element.name: cls(**{key: array[index] for key, array in tidy.items()})
             for index, element in enumerate(getattr(case.grid, kind))
         }
-    return Schedule(**kinds)
+    outages = model.dispatch.balance.outages
+    binding = () if outages is None else outages.binding(flow_mw, duals)
+    return Schedule(**kinds, binding_outages=binding)

@@ -9,8 +9,9 @@ from ccts.domain.fields import Array
 from ccts.domain.schedule import Status
 from ccts.model.builder import CommitmentModel
 from ccts.model.view import ExtraRows
+from ccts.solving.conflicts import conflicts
 from ccts.solving.control import Control
-from ccts.solving.diagnosis import explain, unit_conflicts
+from ccts.solving.diagnosis import explain
 from ccts.solving.outcome import Outcome, checked_outcome
 from ccts.solving.search import Search
 from ccts.uncertainty.shortage import Shortage
@@ -30,9 +31,9 @@ class CommitmentProblem:
     """Whether to find out why, if it is infeasible."""
 
     def conflict(self) -> Outcome | None:
-        """The outcome, if the units' own data already rule out every schedule."""
-        conflicts = unit_conflicts(self.case)
-        return Outcome(status="infeasible", explanation=conflicts) if conflicts else None
+        """The outcome, if the elements' own data already rule out every schedule."""
+        found = conflicts(self.case)
+        return Outcome(status="infeasible", explanation=found) if found else None
 
     def model(self) -> CommitmentModel:
         self.control.say("Building the model")

@@ -74,13 +74,14 @@ class Search(Generic[M]):
         """Close the gap, solving again whenever the answer shows rows to be missing."""
         while not self.closed and self.control.seconds():
             self.control.say(self._standing())
+            integers = self._program.integer.sum()
             answer = self._branch(self._solver_gap)
             rows = self._program.row_count
             if not answer.found:
                 return self.status(answer.stop)
             self.prove(answer.bound)
             self.consider(answer.values)
-            if self._program.row_count > rows:
+            if self._program.row_count > rows or self._program.integer.sum() > integers:
                 continue
             if answer.stop != "optimal":
                 break
@@ -127,10 +128,10 @@ class Search(Generic[M]):
 
     def consider(self, values: Array) -> None:
         """Dispatch the integers of `values`, and keep the result if it is the best so far."""
-        integers = np.flatnonzero(self._program.integer[: len(values)])
-        with self._program.fixed(integers, values[integers].round()):
-            # Time running out must not cost a commitment that has already been found.
-            dispatch = self.relax(min(self.gap / 100, 1e-7), math.inf)
+        # Time running out must not cost a commitment that has already been found.
+        dispatch = self._program.with_integers_of(
+            values, lambda: self.relax(min(self.gap / 100, 1e-7), math.inf)
+        )
         if not dispatch.found:
             self.model.tighten(values, math.inf)
         elif self.best is None or dispatch.objective < self.best.objective:

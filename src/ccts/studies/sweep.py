@@ -16,7 +16,7 @@ from ccts.domain.recourse import operating_terms, redispatch_of
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.overrides import with_policy, with_recourse
-from ccts.methods.solve import out_of_time, solve_here, unused_formulation
+from ccts.methods.solve import left_out, out_of_time, solve_here
 from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.results.sweep import Sweep, SweepPoint
@@ -59,7 +59,7 @@ def sweep(
     swept: list[Any] = [(changed.policy, used.scenarios) for changed, used in points.values()]
     if len(imbalance_risk):
         swept.append([changed.recourse for changed, _ in points.values()])
-    unused = unused_formulation(case, settings)
+    unused = left_out(case, settings)
     run = {"command": "sweep", "case": case, "points": swept}
     with TaskRunner(execution or Execution(), settings, run) as runner:
         tasks = {key: functools.partial(_solve_point, *point) for key, point in points.items()}

@@ -12,7 +12,7 @@ from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.caveats import with_caveats
 from ccts.methods.lost_load import with_lost_load_floor
-from ccts.methods.solve import as_given, unused_formulation
+from ccts.methods.solve import as_given, left_out
 from ccts.results.result import Validation
 from ccts.results.settings import Settings
 from ccts.uncertainty.samplers import GivenScenarios
@@ -61,7 +61,7 @@ class Validator(Checked):
                 "validation draws many samples, so it cannot use given scenarios: make them the "
                 "case's uncertainty as an EnsembleDistribution"
             )
-        unused = unused_formulation(case, settings)
+        unused = left_out(case, settings)
         plan = Plan.of(case, settings, **attrs.asdict(self))
         run = {"command": "validate", "case": case, **attrs.asdict(plan)}
         with TaskRunner(execution or Execution(), settings, run) as runner:

@@ -23,8 +23,8 @@ from ccts.methods.redispatch.surrogate import Aim, Proposal, Surrogate
 from ccts.operation.trials import OutOfTimeError
 from ccts.results.result import Result, Risk
 from ccts.results.settings import Settings
+from ccts.solving.conflicts import conflicts
 from ccts.solving.control import Control
-from ccts.solving.diagnosis import unit_conflicts
 from ccts.solving.outcome import Outcome
 from ccts.uncertainty.draws import Stream, distribution_of
 
@@ -62,7 +62,7 @@ class RedispatchCertifier:
     def run(self) -> Result:
         distribution_of(self.case)
         try:
-            if not unit_conflicts(self.case) and (result := self._certified()):
+            if not conflicts(self.case) and (result := self._certified()):
                 return result
             return self._failure()
         except OutOfTimeError:
@@ -205,7 +205,7 @@ def _findings(result: Result, promises: Promises) -> Iterator[str]:
         if risk.certified:
             return f"{seen}, which keeps that promise."
         can = np.ceil(risk.upper_limit * 1e4) / 1e4
-        return f"{seen}, for a promise of {target.risk:.4g}. It keeps {flag} {can:.4g}."
+        return f"{seen}, for a promise of {100 * target.risk:.4g}%. It keeps {flag} {can:.4g}."
 
     if result.imbalance_risk is not None and promises.imbalance.promised:
         yield finding(

@@ -22,8 +22,8 @@ from ccts.model.scenarios import ScenarioModel
 from ccts.operation.trials import OutOfTimeError
 from ccts.results.result import Result
 from ccts.results.settings import Settings
+from ccts.solving.conflicts import conflicts
 from ccts.solving.control import Control
-from ccts.solving.diagnosis import unit_conflicts
 from ccts.solving.outcome import Outcome, checked_bound
 from ccts.solving.search import Search
 from ccts.uncertainty.draws import Stream, generator
@@ -87,7 +87,7 @@ class SampledProblem:
         return Search(model, self.settings.gap, self.control, improved)
 
     def solve(self) -> Result:
-        if unit_conflicts(self.case):
+        if conflicts(self.case):
             return self._result(Outcome(status="infeasible"))
         search = self.search()
         return self.checked(search, search.run())
