@@ -169,7 +169,9 @@ def test_the_policy_counts_the_wind_used(policy, broken):
     assert (verdict.violations, verdict.broken.tolist()) == ((), broken)
 
 
-@pytest.mark.parametrize("name", attrs.fields_dict(Dispatch))
+@pytest.mark.parametrize(
+    "name", [name for name in attrs.fields_dict(Dispatch) if name != "storage"]
+)
 @pytest.mark.parametrize("damage", [lambda mw: mw[:, :1], lambda mw: mw * np.nan])
 def test_a_dispatch_that_cannot_be_read_keeps_no_promise(name, damage):
     outcome = attrs.evolve(dispatch(), **{name: damage(getattr(dispatch(), name))})

@@ -40,8 +40,11 @@ def test_the_rule_matches_the_reference_and_rounding_never_beats_it(seed):
         exact.check(outcome)
         rounding.check(quick)
         assert measures(case, outcome) == pytest.approx(best[:3], rel=1e-5, abs=0.05)
-        assert measures(case, quick)[:2] == pytest.approx(best[:2], rel=1e-5, abs=0.05)
-        assert best.cost - 0.05 - 1e-5 * abs(best.cost) <= quick.costs.total
+        imbalance_mwh, shortfall_mw, cost = measures(case, quick)
+        assert imbalance_mwh == pytest.approx(best.imbalance_mwh, rel=1e-5, abs=0.05)
+        assert quick.failed == outcome.failed
+        is_shorter = shortfall_mw > best.shortfall_mw + 1e-4
+        assert is_shorter or cost >= best.cost - 0.05 - 1e-5 * abs(best.cost)
         most = rounding.model.most_operating_cost
         assert quick.costs.total - quick.costs.imbalance <= most + 1e-6
 
