@@ -92,10 +92,55 @@ def test_damage_is_named(folder, file, old, new, words):
         import_rts_gmlc(folder, "2020-03-02")
 
 
+def test_a_range_joins_its_days(folder, case):
+    joined = import_rts_gmlc(folder, "2020-03-02", end="2020-03-03")
+    assert (joined.periods, joined.start_date) == (48, datetime.date(2020, 3, 2))
+    assert joined.forecast_mw[0].tolist() == [42] * 24 + [43] * 24
+    assert joined.grid.buses[2].load_mw == case.grid.buses[2].load_mw * 2
+    assert import_rts_gmlc(folder, "2020-03-02", end="2020-03-02") == case
+
+
+def test_a_range_is_modelled_on_runs_of_other_days(folder):
+    joined = import_rts_gmlc(folder, "2020-03-02", end="2020-03-03")
+    history = joined.uncertainty._over(joined)
+    assert [date.day for date in history.dates] == [4, 5]
+    assert history.actual_mw[:, 0, [0, 24]].tolist() == [[43, 45], [45, 47]]
+    assert joined.uncertainty.draw(joined, 3, np.random.default_rng(0)).shape == (3, 1, 48)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"end": "2020-03-01"}, "the end, 2020-03-01, is before"),
+        ({"end": "2020-03-09"}, "on 2020-03-07: it covers"),
+        ({"end": "2030-03-01"}, "past the limit"),
+        ({"emergency_rating": "short"}, "not one of STE, LTE, none"),
+        ({"storage": True}, "storage.csv"),
+    ],
+)
+def test_bad_options_are_refused(folder, options, words):
+    with pytest.raises(InputError, match=words):
+        import_rts_gmlc(folder, "2020-03-02", **options)
+
+
+def test_the_real_storage_fuels_and_ratings(external_data, real):
+    folder, date = external_data / "data" / "rts-gmlc", datetime.date(2020, 7, 6)
+    grid = import_rts_gmlc(folder, date, storage=True, emergency_rating="LTE").grid
+    solar, battery = grid.storage_units
+    assert (solar.charge_mw, solar.discharge_mw, solar.capacity_mwh) == (0, 200, 1200)
+    assert solar.inflow_mw[0] == 0 < solar.inflow_mw[12]
+    assert (battery.charge_mw, battery.capacity_mwh, battery.initial_mwh) == (50, 150, 75)
+    assert battery.charge_efficiency * battery.discharge_efficiency == pytest.approx(0.85)
+    fuels = {unit.fuel for unit in (*grid.thermal_units, *grid.renewable_units)}
+    assert fuels == {"coal", "gas", "oil", "nuclear", "hydro", "solar"}
+    assert grid.lines[0].emergency_limit_mw == 193
+    assert real.case(date).grid.lines[0].emergency_limit_mw == 200
+
+
 def test_the_real_system(real):
     case = real.case(datetime.date(2020, 2, 29))
     sizes = {kind: len(elements) for kind, elements in case.grid._kinds().items()}
-    assert list(sizes.values()) == [73, 120, 1, 73, 4, 76]
+    assert list(sizes.values()) == [73, 120, 1, 73, 4, 76, 0]
     errors = case.uncertainty.actual_mw - case.uncertainty.forecast_mw
     assert len(errors) == 365
     shares = np.sqrt((errors**2).mean(axis=(0, 2))) / case.capacity_mw[:, 0]

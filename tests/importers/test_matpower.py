@@ -102,6 +102,24 @@ def test_an_infinite_limit_cannot_bind(tmp_path):
     assert grid.thermal_units[0].max_mw > 100
 
 
+@pytest.mark.filterwarnings("ignore::ccts.errors.DataWarning")
+@pytest.mark.parametrize(
+    ("ratings", "chosen", "mw"),
+    [
+        ("90 100 120", "rateC", 120),
+        ("90 100 0", "rateC", 100),
+        ("90 0 0", "rateC", None),
+        ("90 100 120", "rateB", 100),
+        ("90 100 120", "none", None),
+    ],
+)
+def test_emergency_ratings(tmp_path, ratings, chosen, mw):
+    text = grid_text(branch=BRANCH.replace("90 0 0", ratings))
+    assert (
+        import_text(tmp_path, text, emergency_rating=chosen).grid.lines[0].emergency_limit_mw == mw
+    )
+
+
 def test_a_reactance_of_zero_becomes_tiny(tmp_path):
     grid = warned(tmp_path, "reactance of zero.*L2$", branch=BRANCH.replace("0.2", "0"))
     assert grid.lines[1].reactance == 1e-6

@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, source, summary, add_own, read in (
         ("matpower", "FILE.m", "a MATPOWER grid", _add_matpower, _matpower),
         ("pglib-uc", "FILE.json", "a pglib-uc case", _add_pglib_uc, _pglib_uc),
-        ("rts-gmlc", "FOLDER", "one date of RTS-GMLC's RTS_Data", _add_rts_gmlc, _rts_gmlc),
+        ("rts-gmlc", "FOLDER", "dates of RTS-GMLC's RTS_Data", _add_rts_gmlc, _rts_gmlc),
         (
             "history",
             "TABLE",
@@ -83,6 +83,7 @@ def _add_matpower(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="make a lossy DC line two one-way links, so that it loses power in reverse too",
     )
+    _add_emergency_rating(parser, "rateC", "rateB")
     add_quick_start_option(parser, "those with minimum times of at most an hour in --units")
     _add_wind_terms(parser, 0.7, normal=True)
     add_table_options(parser, times=False)
@@ -99,6 +100,7 @@ def _matpower(args: argparse.Namespace) -> "Case":
         period_hours=args.period_hours,
         segments=args.segments,
         split_dc_lines=args.split_dc_lines,
+        emergency_rating=args.emergency_rating,
         quick_start=args.quick_start,
         table_options=table_options(args),
         **tables,
@@ -129,7 +131,11 @@ def _pglib_uc(args: argparse.Namespace) -> "Case":
 
 
 def _add_rts_gmlc(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--date", metavar="YYYY-MM-DD", required=True, help="the day to schedule")
+    add = parser.add_argument
+    add("--date", metavar="YYYY-MM-DD", required=True, help="the day to schedule, or the first")
+    add("--end", metavar="YYYY-MM-DD", help="the last day of a range, as for ccts roll")
+    add("--storage", action="store_true", help="include the battery and concentrating solar")
+    _add_emergency_rating(parser, "STE", "LTE")
     add_quick_start_option(parser, "the combustion turbines")
     _add_wind_terms(parser, 0.5, normal=False)
 
@@ -142,7 +148,16 @@ def _rts_gmlc(args: argparse.Namespace) -> "Case":
         args.source,
         args.date,
         shortage_penalty_per_mwh=args.shortage_penalty,
-        quick_start=args.quick_start,
+        **given(args, "quick_start", "end", "storage", "emergency_rating"),
+    )
+
+
+def _add_emergency_rating(parser: argparse.ArgumentParser, usual: str, other: str) -> None:
+    parser.add_argument(
+        "--emergency-rating",
+        choices=[usual, other, "none"],
+        default=usual,
+        help=f"what a line may carry after another's outage; none is its limit (default: {usual})",
     )
 
 
@@ -222,6 +237,7 @@ def _contents(case: "Case") -> str:
         (len(grid.thermal_units), "thermal unit", ""),
         (len(grid.renewable_units), "renewable unit", ""),
         (len(grid.wind_farms), "wind farm", ""),
+        (len(grid.storage_units), "storage unit", ""),
     ]
     text = ", ".join(counted(*each) for each in counts if each[0]) + "."
     if quick := [unit.name for unit in grid.thermal_units if unit.quick_start]:

@@ -1,5 +1,6 @@
 """A case: everything that defines one scheduling problem."""
 
+import datetime
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
@@ -75,6 +76,9 @@ class Case(Checked, Summarised):
     )
     security: Security | None = attrs.field(
         default=None, metadata=about("Line outages to withstand; none if absent")
+    )
+    start_date: datetime.date | None = attrs.field(
+        default=None, metadata=about("The day at whose midnight period 1 begins, if it is known")
     )
 
     @property

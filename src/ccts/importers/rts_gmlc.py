@@ -2,10 +2,13 @@
 
 import datetime
 import functools
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
 
 import attrs
 import numpy as np
 
+from ccts import limits
 from ccts.domain.case import Case, Reserve
 from ccts.domain.fields import Series, frozen
 from ccts.domain.grid import Bus, DcLink, Grid, Line
@@ -15,7 +18,8 @@ from ccts.errors import InputError, Problem, brief
 from ccts.importers.omissions import Omissions
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.rts_gmlc_folder import HOURS, Folder
-from ccts.importers.rts_gmlc_units import THERMAL_TYPES, thermal_unit
+from ccts.importers.rts_gmlc_storage import STORAGE_TYPES, storage_unit
+from ccts.importers.rts_gmlc_units import THERMAL_TYPES, fuel_of, thermal_unit
 from ccts.importers.wind_defaults import SHORTAGE_PENALTY_PER_MWH
 from ccts.io.files import PathLike
 from ccts.io.tables import Table
@@ -25,14 +29,17 @@ from ccts.uncertainty.history import HistoryDistribution
 POLICY = JointPolicy(utilization=0.5, risk=0.1)
 """Real errors push the joint requirement near β × capacity, which light load must absorb."""
 
+Dates: TypeAlias = Sequence[datetime.date]
+
+_RATINGS = ("STE", "LTE", "none")
 _SPINNING = "Spin_Up"
 _NO_DEADLINE = (
     "the ten-minute deadline for delivering spinning reserve is left out, so a unit may hold as "
     "much as it can ramp in an hour"
 )
 _LEFT_OUT = {
-    "CSP": "concentrating solar, which has storage, is left out",
-    "STORAGE": "storage is left out",
+    "CSP": "concentrating solar, which has storage, is left out without --storage",
+    "STORAGE": "storage is left out without --storage",
     "SYNC_COND": "synchronous condensers, which make no energy, are left out",
 }
 _DESCRIPTION = (
@@ -51,15 +58,23 @@ def import_rts_gmlc(
     policy: ChanceConstraintPolicy | None = None,
     shortage_penalty_per_mwh: Series | None = None,
     quick_start: QuickStart = False,
+    end: datetime.date | str | None = None,
+    storage: bool = False,
+    emergency_rating: Literal["STE", "LTE", "none"] = "STE",
 ) -> Case:
-    """The 24 hours of one date, with the wind history of all other dates, never its own.
+    """The hours of `date`, or from it to `end`. No date's wind is modelled on its own history.
 
     By default the policy is joint, to commit 50% of the wind at a risk of 10%, and the penalty is
     $100/MWh. What ccts cannot represent is listed in `DataWarning`s. `quick_start` names units,
-    exactly or by patterns; True takes the combustion turbines.
+    exactly or by patterns; True takes the combustion turbines. `storage` adds the battery and the
+    concentrating solar plant. After an outage, lines may carry their `emergency_rating`.
     """
-    system = RtsGmlc(folder)
-    case = system.case(as_date(date), policy, shortage_penalty_per_mwh)
+    if emergency_rating not in _RATINGS:
+        cause = f"{brief(emergency_rating)} is not one of {', '.join(_RATINGS)}"
+        raise InputError([Problem("emergency_rating", cause)])
+    system = RtsGmlc(folder, storage=storage, emergency_rating=emergency_rating)
+    last = None if end is None else as_date(end)
+    case = system.case(as_date(date), policy, shortage_penalty_per_mwh, last)
     case = with_quick_starts(case, quick_start, system.turbines)
     system.omissions.warn()
     return case
@@ -75,13 +90,17 @@ def as_date(date: datetime.date | str) -> datetime.date:
 class RtsGmlc:
     """The system in a folder, from which the case of any date can be made."""
 
-    def __init__(self, folder: PathLike) -> None:
+    def __init__(
+        self, folder: PathLike, *, storage: bool = False, emergency_rating: str = "STE"
+    ) -> None:
+        self._takes_storage, self._emergency_rating = storage, emergency_rating
         self.folder = Folder(folder)
         self.omissions = Omissions(str(folder))
         self.turbines: list[str] = []
         self._thermal: list[ThermalUnit] = []
         self._wind: list[Table] = []
         self._renewable: list[Table] = []
+        self._storage: list[Table] = []
         generators = self.folder.source("gen.csv", "GEN UID")
         for index in range(len(generators)):
             self._sort(generators.rows([index]))
@@ -93,22 +112,30 @@ class RtsGmlc:
         date: datetime.date,
         policy: ChanceConstraintPolicy | None = None,
         penalty_per_mwh: Series | None = None,
+        end: datetime.date | None = None,
     ) -> Case:
+        """A range keeps the whole history: its start date lets each window leave itself out."""
+        dates = _dates(date, end or date)
         grid = Grid(
-            buses=self._buses(date),
+            buses=self._buses(dates),
             lines=self._lines(),
             dc_links=self._dc_links(),
             thermal_units=tuple(self._thermal),
-            wind_farms=tuple(self._wind_farm(row, date) for row in self._wind),
-            renewable_units=tuple(self._renewable_unit(row, date) for row in self._renewable),
+            wind_farms=tuple(self._wind_farm(row, dates) for row in self._wind),
+            renewable_units=tuple(self._renewable_unit(row, dates) for row in self._renewable),
+            storage_units=tuple(
+                storage_unit(row, self.folder, dates, self.omissions) for row in self._storage
+            ),
         )
-        others = [index for index, day in enumerate(self.history.dates) if day != date]
+        is_range = len(dates) > 1
+        others = [index for index, day in enumerate(self.history.dates) if is_range or day != date]
         return Case(
-            name=f"rts-gmlc-{date}",
+            name=f"rts-gmlc-{date}-to-{end}" if is_range else f"rts-gmlc-{date}",
             description=_DESCRIPTION,
-            periods=HOURS,
+            periods=HOURS * len(dates),
+            start_date=date if is_range else None,
             grid=grid,
-            reserve=self._reserve(date),
+            reserve=self._reserve(dates),
             shortage_penalty_per_mwh=(
                 SHORTAGE_PENALTY_PER_MWH if penalty_per_mwh is None else penalty_per_mwh
             ),
@@ -141,6 +168,8 @@ class RtsGmlc:
                 self.turbines.append(_name(row))
         elif kind == "WIND":
             self._wind.append(row)
+        elif kind in STORAGE_TYPES and self._takes_storage:
+            self._storage.append(row)
         elif kind not in _LEFT_OUT and self._has_series(row, "PMax MW"):
             self._renewable.append(row)
         else:
@@ -150,32 +179,33 @@ class RtsGmlc:
     def _has_series(self, row: Table, parameter: str) -> bool:
         return ("DAY_AHEAD", _name(row), parameter) in self.folder.pointers
 
-    def _wind_farm(self, row: Table, date: datetime.date) -> WindFarm:
+    def _wind_farm(self, row: Table, dates: Dates) -> WindFarm:
         return WindFarm(
             name=_name(row),
             bus=row.texts("Bus ID")[0],
-            forecast_mw=frozen(self.folder.on(date, _name(row), "PMax MW")),
+            forecast_mw=self.folder.over(dates, _name(row), "PMax MW"),
             capacity_mw=float(row.numbers("PMax MW")[0]),
         )
 
-    def _renewable_unit(self, row: Table, date: datetime.date) -> RenewableUnit:
+    def _renewable_unit(self, row: Table, dates: Dates) -> RenewableUnit:
         """Hydro and rooftop solar have a minimum series too, which fixes their output."""
         fixed = self._has_series(row, "PMin MW")
         return RenewableUnit(
             name=_name(row),
             bus=row.texts("Bus ID")[0],
-            min_mw=frozen(self.folder.on(date, _name(row), "PMin MW")) if fixed else 0.0,
-            max_mw=frozen(self.folder.on(date, _name(row), "PMax MW")),
+            min_mw=self.folder.over(dates, _name(row), "PMin MW") if fixed else 0.0,
+            max_mw=self.folder.over(dates, _name(row), "PMax MW"),
+            fuel=fuel_of(row),
         )
 
-    def _buses(self, date: datetime.date) -> tuple[Bus, ...]:
+    def _buses(self, dates: Dates) -> tuple[Bus, ...]:
         """Each area's load is split by its buses' shares of the peak."""
         table = self.folder.source("bus.csv", "Bus ID")
         areas, peaks = np.array(table.texts("Area")), table.numbers("MW Load", at_least=0)
-        load_mw = np.repeat(table.numbers("MW Shunt G")[:, None], HOURS, axis=1)
+        load_mw = np.repeat(table.numbers("MW Shunt G")[:, None], HOURS * len(dates), axis=1)
         for area in np.unique(areas[peaks > 0]).tolist():
             shares = np.where(areas == area, peaks, 0) / peaks[areas == area].sum()
-            load_mw += np.outer(shares, self.folder.on(date, area, "MW Load"))
+            load_mw += np.outer(shares, self.folder.over(dates, area, "MW Load"))
         return tuple(
             Bus(name=name, load_mw=frozen(mw.round(6)) if mw.any() else 0.0)
             for name, mw in zip(table.texts("Bus ID"), load_mw, strict=True)
@@ -184,10 +214,14 @@ class RtsGmlc:
     def _lines(self) -> tuple[Line, ...]:
         table = self.folder.source("branch.csv", "UID")
         values = (table.numbers(name).tolist() for name in ("X", "Cont Rating", "Tr Ratio"))
-        return tuple(
+        lines = tuple(
             Line(name=name, from_bus=a, to_bus=b, reactance=x, limit_mw=mw, tap_ratio=tap or 1.0)
             for (name, a, b), x, mw, tap in zip(_ends(table), *values, strict=True)
         )
+        if not (column := table.find(f"{self._emergency_rating} Rating")):
+            return lines
+        ratings = zip(lines, table.numbers(column, gaps=True, at_least=0).tolist(), strict=True)
+        return tuple(attrs.evolve(e, emergency_limit_mw=mw) if mw > 0 else e for e, mw in ratings)
 
     def _dc_links(self) -> tuple[DcLink, ...]:
         if not self.folder.has("dc_branch.csv"):
@@ -200,13 +234,13 @@ class RtsGmlc:
             )
         )
 
-    def _reserve(self, date: datetime.date) -> Reserve | None:
+    def _reserve(self, dates: Dates) -> Reserve | None:
         spinning = []
         for simulation, name, parameter in self.folder.pointers:
             if (simulation, parameter) != ("DAY_AHEAD", "Requirement"):
                 continue
             if name.startswith(_SPINNING):
-                spinning.append(self.folder.on(date, name, parameter))
+                spinning.append(self.folder.over(dates, name, parameter))
                 self.omissions.add(
                     "the areas' spinning reserves become one, on thermal units", name
                 )
@@ -216,6 +250,15 @@ class RtsGmlc:
         if not spinning:
             return None
         return Reserve(type="headroom", requirement_mw=frozen(np.sum(spinning, axis=0).round(6)))
+
+
+def _dates(first: datetime.date, last: datetime.date) -> Dates:
+    count = (last - first).days + 1
+    if count < 1:
+        raise InputError(f"the end, {last}, is before the first date, {first}")
+    if count * HOURS > limits.PERIODS:
+        raise InputError(f"{count:,} days are past the limit of {limits.PERIODS:,} periods")
+    return [first + datetime.timedelta(days) for days in range(count)]
 
 
 def _name(row: Table) -> str:

@@ -34,6 +34,12 @@ class Folder:
         keys = zip(*map(pointers.texts, ("Simulation", "Object", "Parameter")), strict=True)
         self.pointers = dict(zip(keys, pointers.texts("Data File"), strict=True))
 
+    def alias(self, name: str, pointed_at: str) -> None:
+        """For a series whose pointer names a unit's part, and whose column names the unit."""
+        for (simulation, each, parameter), file in list(self.pointers.items()):
+            if each == pointed_at:
+                self.pointers.setdefault((simulation, name, parameter), file)
+
     def has(self, name: str) -> bool:
         return self._located(name).exists()
 
@@ -47,6 +53,10 @@ class Folder:
             cause = f"has no {parameter} of {name} on {date}: it covers {min(days)} to {max(days)}"
             raise InputError(cause, str(self.root))
         return days[date]
+
+    def over(self, dates: Iterable[datetime.date], name: str, parameter: str) -> tuple[float, ...]:
+        """Those days of it, joined."""
+        return tuple(np.concatenate([self.on(date, name, parameter) for date in dates]).tolist())
 
     def digest(self, dates: Iterable[datetime.date]) -> str:
         """Of every day-ahead series read so far, on these dates, which each must cover."""

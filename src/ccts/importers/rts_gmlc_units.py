@@ -28,7 +28,16 @@ def thermal_unit(row: Table) -> ThermalUnit:
         ramp_down_mw_per_hour=ramp_mw_per_hour,
         startup_cost=_startup_tiers(row),
         shutdown_cost=_value(row, "Non Fuel Shutdown Cost $"),
+        fuel=fuel_of(row),
     )
+
+
+def fuel_of(row: Table) -> str | None:
+    """In lower case, and with natural gas, NG, as gas."""
+    if not row.find("Fuel"):
+        return None
+    fuel = row.texts("Fuel")[0].lower()
+    return "gas" if fuel == "ng" else fuel or None
 
 
 def _value(row: Table, column: str) -> float:

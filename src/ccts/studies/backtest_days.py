@@ -67,7 +67,7 @@ def _history_of(case: Case) -> HistoryDistribution:
         raise InputError(
             "a backtest needs a case with wind farms and their history: give --history"
         )
-    return case.uncertainty
+    return case.uncertainty._over(attrs.evolve(case, start_date=None))
 
 
 def _forecasts_into(case: Case, history: HistoryDistribution) -> Callable[[int], Case]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from ccts.domain.case import Case
 from ccts.execution.journal import recorded
 from ccts.io.files import PathLike
 from ccts.studies.backtest_days import Days
@@ -28,13 +29,29 @@ def run_of(days: Days, terms: dict[str, Any], resume: PathLike | None) -> dict[s
     A resume file may hold a digest of every case instead. Only to match one are they all built.
     """
     run = {"command": "backtest", "history": days.history, "dates": days.dates}
+
+    def case_at(index: int) -> Case:
+        case = attrs.evolve(days.case_at(index), **terms)
+        return _without_inert(case) if days.series_digest else case
+
     if resume is not None and _lists_cases(Path(resume), run):
-        cases = [attrs.evolve(days.case_at(index), **terms) for index in days.chosen]
+        cases = [case_at(index) for index in days.chosen]
         if days.series_digest:
             cases = [attrs.evolve(case, description=_LISTED_DESCRIPTION) for case in cases]
         return run | {"cases": cases}
-    first = attrs.evolve(days.case_at(days.chosen[0]), **terms)
-    return run | {"case": first, "series": days.series_digest}
+    return run | {"case": case_at(days.chosen[0]), "series": days.series_digest}
+
+
+def _without_inert(case: Case) -> Case:
+    """Fuels change no answer, nor do emergency ratings without outages. Older files lack both."""
+    grid = case.grid
+    inert = {"thermal_units": "fuel", "renewable_units": "fuel"}
+    inert |= {} if case.security else {"lines": "emergency_limit_mw"}
+    cleared: dict[str, Any] = {
+        kind: [attrs.evolve(element, **{key: None}) for element in getattr(grid, kind)]
+        for kind, key in inert.items()
+    }
+    return attrs.evolve(case, grid=attrs.evolve(grid, **cleared))
 
 
 def _lists_cases(resume: Path, run: dict[str, Any]) -> bool:

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from ccts.domain.case import Case
@@ -22,6 +23,7 @@ def real_day(
     chosen = _history(case, history)
     if problems := [problem.under("history") for problem in chosen.problems_with(case)]:
         raise InputError(problems)
+    chosen = chosen._over(attrs.evolve(case, start_date=None))
     if date not in chosen.dates:
         remedy = ": give a --history that has it" if history is None else ""
         span = f"{chosen.dates[0]} to {chosen.dates[-1]}"
@@ -49,5 +51,6 @@ def _caveats(case: Case, date: datetime.date, forecast_mw: Array) -> Iterator[st
             f"The schedule was made for another forecast than that of {date}: they differ by up "
             f"to {apart_mw.sum(axis=0).max():,.1f} MW in a period."
         )
-    if isinstance(case.uncertainty, HistoryDistribution) and date in case.uncertainty.dates:
+    own = case.uncertainty
+    if isinstance(own, HistoryDistribution) and date in own._over(case).dates:
         yield f"The case's wind model was fitted to a history that holds {date} itself."

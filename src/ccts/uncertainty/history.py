@@ -18,6 +18,7 @@ from ccts.domain.distribution import Calibration, WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
 from ccts.errors import Problem, brief, suggestion
 from ccts.policies.rows import PolicyRows
+from ccts.uncertainty.history_days import joined_days
 from ccts.uncertainty.history_fit import Fit
 from ccts.uncertainty.history_model import expected_shortage
 
@@ -134,10 +135,29 @@ class HistoryDistribution(WindDistribution):
             installed_mw=None if self.installed_mw is None else self.installed_mw[chosen],
         )
 
+    def _is_daily_for(self, case: Case) -> bool:
+        """Whether its horizons are single days, and the case's is longer."""
+        periods = self.forecast_mw.shape[2]
+        return case.periods > periods and math.isclose(periods * self.period_hours, 24)
+
+    def _over(self, case: Case) -> "HistoryDistribution":
+        """With horizons as long as the case's."""
+        if not self._is_daily_for(case):
+            return self
+        if (key := (case.periods, case.start_date)) not in self._joined:
+            self._joined[key] = joined_days(self, range(case.periods), case.start_date, LEAST_DAYS)
+        return self._joined[key]
+
+    @functools.cached_property
+    def _joined(self) -> dict[object, "HistoryDistribution"]:
+        return {}
+
     def _quantiles(self, case: Case) -> Array:
         return self._fit(case).quantiles(case.forecast_mw)
 
     def _fit(self, case: Case) -> Fit:
+        if self._is_daily_for(case):
+            return self._over(case)._fit(case)
         farms = tuple((farm.name, farm.capacity_mw) for farm in case.grid.wind_farms)
         if farms not in self._fits:
             order, installed = self._order(case), self.installed_mw
@@ -182,7 +202,8 @@ class HistoryDistribution(WindDistribution):
             if farm.name not in self.farms:
                 hint = suggestion(farm.name, self.farms)
                 yield Problem("farms", f"lacks the farm {brief(farm.name)}{hint}")
-        if self.forecast_mw.ndim == 3 and (periods := self.forecast_mw.shape[2]) != case.periods:
+        periods = self.forecast_mw.shape[2] if self.forecast_mw.ndim == 3 else case.periods
+        if periods != case.periods and not self._is_daily_for(case):
             yield Problem("forecast_mw", f"has {periods} periods, but the case has {case.periods}")
         if not math.isclose(self.period_hours, case.period_hours):
             cause = f"is {self.period_hours:g}, but the case's is {case.period_hours:g}"

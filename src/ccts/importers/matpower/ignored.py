@@ -23,7 +23,7 @@ def list_ignored(file: CaseFile, parts: dict[str, list[Record]], omissions: Omis
         if any(0 < abs(branch.get(column)) < 360 for column in ("ANGMIN", "ANGMAX")):
             omissions.add("limits on angle differences are ignored", branch.name)
         if {branch.get("RATE_B"), branch.get("RATE_C")} - {0, branch.get("RATE_A")}:
-            omissions.add("only rateA limits a flow; rateB and rateC are ignored", branch.name)
+            omissions.add("rateB and rateC limit no flow, unless line outages are set", branch.name)
     for gen in _having(parts["gen"], _RAMPS):
         omissions.add("the ramp columns of gen are ignored (--units sets ramps)", gen.name)
     for name in _weather_driven(file, parts["gen"]):

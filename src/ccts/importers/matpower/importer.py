@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ccts.domain.fields import Array, Invalid, Series
 from ccts.domain.grid import Bus, Grid
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.units import ThermalUnit
-from ccts.errors import InputError, Problem
+from ccts.errors import InputError, Problem, brief
 from ccts.importers.matpower import network
 from ccts.importers.matpower.case_file import Record, converted, read_case_file
 from ccts.importers.matpower.commitment import Changes, read_commitment
@@ -48,6 +49,7 @@ def import_matpower(
     shortage_penalty_per_mwh: Series | None = None,
     table_options: TableOptions | None = None,
     quick_start: QuickStart = False,
+    emergency_rating: Literal["rateC", "rateB", "none"] = "rateC",
 ) -> Case:
     """Read a MATPOWER .m file. Alone it gives one period: with `must_run`, a DC optimal power flow.
 
@@ -56,7 +58,11 @@ def import_matpower(
     ones. With `split_dc_lines`, a lossy DC line loses power both ways; in MATPOWER's model it
     gains power in reverse. docs/importing.md has the tables' columns and the defaults for wind.
     `quick_start` names units; True takes those with minimum times of at most an hour in `units`.
+    After an outage, lines may carry their `emergency_rating`.
     """
+    if emergency_rating not in network.EMERGENCY_RATINGS:
+        cause = f"{brief(emergency_rating)} is not one of {', '.join(network.EMERGENCY_RATINGS)}"
+        raise InputError([Problem("emergency_rating", cause)])
     if segments is not None:
         QuadraticCost(segments=segments)  # Refuses a bad count once, not for each unit.
     omissions = Omissions(str(path))
@@ -87,7 +93,9 @@ def import_matpower(
         )
         grid = Grid(
             buses=buses,
-            lines=converted(parts["branch"], lambda row: network.line(row, omissions)),
+            lines=converted(
+                parts["branch"], lambda row: network.line(row, emergency_rating, omissions)
+            ),
             dc_links=[link for each in links for link in each],
             thermal_units=converted(parts["gen"], lambda row: _unit(row, maker, changes)),
             wind_farms=farms,

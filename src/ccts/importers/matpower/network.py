@@ -10,6 +10,9 @@ from ccts.errors import InputError, Problem
 from ccts.importers.matpower.case_file import CaseFile, Record, converted
 from ccts.importers.omissions import Omissions
 
+EMERGENCY_RATINGS = {"rateC": ("RATE_C", "RATE_B"), "rateB": ("RATE_B",), "none": ()}
+"""For each choice, the columns of which the first that is given holds."""
+
 _ISOLATED = 4
 _TINY_REACTANCE = 1e-6
 _CONNECTIONS = {  # Each matrix's status column and bus columns.
@@ -58,7 +61,7 @@ def _takes_part(record: Record, alive: dict[str, bool], omissions: Omissions) ->
     return True
 
 
-def line(branch: Record, omissions: Omissions) -> Line:
+def line(branch: Record, emergency_rating: str, omissions: Omissions) -> Line:
     reactance, rating = branch["BR_X"], branch["RATE_A"]
     if reactance == 0:
         cause = f"a reactance of zero has no DC power flow, and became {_TINY_REACTANCE:g} per unit"
@@ -71,7 +74,17 @@ def line(branch: Record, omissions: Omissions) -> Line:
         limit_mw=None if rating in (0, math.inf) else rating,
         tap_ratio=branch["TAP"] or 1.0,
         phase_shift_degrees=branch["SHIFT"],
+        emergency_limit_mw=_emergency_mw(branch, emergency_rating, omissions),
     )
+
+
+def _emergency_mw(branch: Record, rating: str, omissions: Omissions) -> float | None:
+    """Most files leave a rating that they do not know at 0, so here 0 does not mean unlimited."""
+    given = map(branch.get, EMERGENCY_RATINGS[rating])
+    mw = next((each for each in given if 0 < each < math.inf), None)
+    if mw is not None and mw < (branch["RATE_A"] or math.inf):
+        omissions.add("these lines may carry less after an outage than before it", branch.name)
+    return None if mw == branch["RATE_A"] else mw
 
 
 @attrs.frozen
