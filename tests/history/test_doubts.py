@@ -127,3 +127,30 @@ def test_the_verdict_gives_the_reason():
     result = ccts.solve(wind_case(uncertainty=DOUBTFUL["per unit"][0]))
     assert (result.risk.certified, result.risk.supported) == (True, False)
     assert "The history of 'North' seems to be on another scale" in result.risk.basis
+
+
+def test_a_result_without_a_risk_gives_the_reason_in_a_note():
+    case = wind_case(uncertainty=DOUBTFUL["per unit"][0])
+    overloaded = attrs.evolve(case.grid, buses=[ccts.Bus(name="b", load_mw=900)])
+    for changes, status in ({"policy": None}, "optimal"), ({"grid": overloaded}, "infeasible"):
+        result = ccts.solve(attrs.evolve(case, **changes))
+        assert result.status == status
+        assert sum("seems to be on another scale" in note for note in result.notes) == 1
+
+
+class Halved(ccts.HistoryDistribution):
+    def draw(self, case, count, rng):
+        return super().draw(case, count, rng) / 2
+
+
+class Same(ccts.HistoryDistribution):
+    def draw(self, case, count, rng):
+        return super().draw(case, count, rng)
+
+
+@pytest.mark.parametrize(("kind", "supported"), [(Halved, False), (Same, True)])
+def test_past_days_do_not_speak_for_a_subclass_with_other_wind(kind, supported):
+    history = kind(**attrs.asdict(HISTORY, recurse=False))
+    calibration = history.calibration(wind_case(uncertainty=history))
+    assert calibration.supported == supported
+    assert ("changes the wind" in calibration.basis) != supported

@@ -72,6 +72,10 @@ class WindDistribution(Strategy, abc.ABC):
         """The same, for a schedule that gives the policy's rows these totals. None if no other."""
         return None
 
+    def _doubt(self, case: "Case") -> str | None:
+        """A sentence on why the data behind the model do not speak for `case`. It must be quick."""
+        return None
+
     def problems_with(self, case: "Case") -> Iterator[Problem]:
         """Why this distribution does not fit `case`. Called when the case is made."""
         return iter(())
@@ -89,7 +93,9 @@ class WindDistribution(Strategy, abc.ABC):
     def _exact_members(self, case: "Case") -> tuple[Array, Array] | None:
         return self._members(case) if self._holds(case, "_members") else None
 
-    def _holds(self, case: "Case", method: Literal["shortage", "transform", "_members"]) -> bool:
+    def _holds(
+        self, case: "Case", method: Literal["shortage", "transform", "calibration", "_members"]
+    ) -> bool:
         """Whether the wind is still that of the class for which `method` was written."""
         kind = type(self)
         author = next(each for each in kind.__mro__ if method in vars(each))

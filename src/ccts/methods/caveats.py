@@ -24,13 +24,20 @@ _NAMED = 5
 
 def with_caveats(result: R) -> R:
     """The result with these notes, each only once however often this is called."""
-    if result.schedule is None or result.objective is None:
-        return result
-    case, schedule = result.case, result.schedule
-    allowed = max(result.settings.gap * abs(result.objective), _CENT)
-    found = (*_interpolation(case, schedule, allowed), *_link_losses(case, schedule))
+    case, schedule, found = result.case, result.schedule, list(_wind_doubt(result))
+    if schedule is not None and result.objective is not None:
+        allowed = max(result.settings.gap * abs(result.objective), _CENT)
+        found += (*_interpolation(case, schedule, allowed), *_link_losses(case, schedule))
     new = (note for note in found if note not in result.notes)
     return attrs.evolve(result, notes=(*result.notes, *new))
+
+
+def _wind_doubt(result: Result) -> Iterator[str]:
+    """Where no risk's basis gives it: a history on another scale may be why there is no answer."""
+    wind = result.case.uncertainty
+    has_basis = result.risk is not None or result.imbalance_risk is not None
+    if wind is not None and not has_basis and (doubt := wind._doubt(result.case)):
+        yield doubt
 
 
 def _interpolation(case: Case, schedule: Schedule, allowed: float) -> Iterator[str]:

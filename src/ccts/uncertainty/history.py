@@ -89,14 +89,27 @@ class HistoryDistribution(WindDistribution):
 
     def calibration(self, case: Case) -> Calibration | None:
         rows = PolicyRows.of(case)
-        return None if rows is None else self._fit(case).calibration(case, rows, None)
+        return None if rows is None else self._calibrated(case, rows, None)
 
     def _calibration_at(self, case: Case, levels_mw: Array) -> Calibration | None:
         rows = PolicyRows.of(case)
         overridden = type(self).calibration is not HistoryDistribution.calibration
         if rows is None or not rows.joint_groups or overridden:
             return None
-        return self._fit(case).calibration(case, rows, levels_mw)
+        return self._calibrated(case, rows, levels_mw)
+
+    def _calibrated(self, case: Case, rows: PolicyRows, levels_mw: Array | None) -> Calibration:
+        found = self._fit(case).calibration(case, rows, levels_mw)
+        if self._holds(case, "calibration"):
+            return found
+        basis = (
+            f"The draws are from {type(self).__name__}, which changes the wind of the model that "
+            "was fitted to the history, so past days show nothing about them."
+        )
+        return attrs.evolve(found, basis=basis, supported=False)
+
+    def _doubt(self, case: Case) -> str | None:
+        return next(self._fit(case).doubts(case), None) if case.grid.wind_farms else None
 
     @property
     def _span_days(self) -> int:
