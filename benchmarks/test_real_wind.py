@@ -30,17 +30,32 @@ class Unchanging(ccts.HistoryDistribution):
         return ccts.HistoryDistribution.calibration(self, case)
 
 
-def certified_days(history, step_days=1):
-    """The certified part of a backtest. A day that no change has reached yet is solved once."""
+def trials(history, step_days=1):
+    """The certified part of a backtest of the year."""
     case = attrs.evolve(one_bus(), uncertainty=history)
     days = days_of(case, datetime.date(YEAR, 1, 1), datetime.date(YEAR, 12, 31), step_days)
-    for index in days.chosen:
-        known = np.array([history.forecast_mw[: index + 1], history.actual_mw[: index + 1]])
-        key = type(history), hashlib.sha256(known.round(9).tobytes()).digest()
-        if key not in _scored:
-            trial = Trial(days.case_at(index), history, index, "certified", SETTINGS)
-            _scored[key] = trial(Control("highs"))
-        yield _scored[key]
+    return [Trial(days.case_at(i), history, i, "certified", SETTINGS) for i in days.chosen]
+
+
+def scored(trial):
+    """A day that no change has reached yet is solved once."""
+    history, known = trial.history, slice(trial.index + 1)
+    wind_mw = np.array([history.forecast_mw[known], history.actual_mw[known]])
+    key = type(history), hashlib.sha256(wind_mw.round(9).tobytes()).digest()
+    if key not in _scored:
+        _scored[key] = trial(Control("highs"))
+        assert _scored[key].broken is not None
+    return _scored[key]
+
+
+def surely_held(trial):
+    """In every hour, more wind than came had a chance of at least ε under the day's model.
+
+    A schedule that broke in such an hour would have a model risk above ε, and not be certified.
+    """
+    case, _ = trial._problem()
+    _, chances = case.uncertainty.shortage(case, trial.history.actual_mw[trial.index])
+    return chances.max() < 1 - case.policy.risk
 
 
 @pytest.fixture
@@ -50,17 +65,19 @@ def germany(external_data):
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_days_broken(row, germany, change):
-    days = list(certified_days(changed(germany, change, YEAR)))
+    days = trials(changed(germany, change, YEAR))
     assert len(days) == 366
-    assert all(day.broken is not None for day in days)
-    broken, doubted = sum(day.broken for day in days), sum(not day.supported for day in days)
-    measured = f"{broken:.0f} days, {broken / 366:.1%}; {doubted} days in doubt"
+    solved = [scored(trial) for trial in days if not surely_held(trial)]
+    broken = sum(day.broken for day in solved)
+    measured = f"{broken:.0f} days, {broken / 366:.1%}; {len(solved)} had to be solved"
     row(f"Germany in {YEAR}, {change}", "7% to 13%", measured, 0.07 <= broken / 366 <= 0.13)
 
 
 def test_cost_of_following_change(row, germany):
     alike = Unchanging(**attrs.asdict(germany, recurse=False) | {"follow_change": False})
-    costs = [[day.cost for day in certified_days(h, COST_STEP_DAYS)] for h in (germany, alike)]
+    runs = [trials(history, COST_STEP_DAYS) for history in (germany, alike)]
+    costs = [[scored(trial).cost for trial in run] for run in runs]
+    assert not any(scored(trial).broken for trial in runs[0] if surely_held(trial))
     rises = np.subtract(*costs) / np.mean(costs[1])
     error = rises.std(ddof=1) / np.sqrt(len(rises))
     measured = f"{rises.mean():+.2%}, standard error {error:.2%}, on {len(rises)} days"
