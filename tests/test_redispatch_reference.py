@@ -15,6 +15,7 @@ from ccts.io.scenarios import load_scenarios
 from ccts.policies.published import HourlyPolicy
 from tests.paths import DATA
 from tests.reference.enumeration import enumerate_optimum
+from tests.reference.model import solve_reference
 from tests.reference.random_cases import random_case
 from tests.reference.random_redispatch import random_redispatch_case
 from tests.reference.redispatch import (
@@ -39,9 +40,12 @@ INFEASIBLE = (1, 2, 6)
 )
 def test_known_optima(row):
     case = load_case(OPERATION / row["case"])
-    wind_mw = load_scenarios(OPERATION / row["scenario_file"], case).wind_mw
-    optimum = pytest.approx(float(row["optimum"]), abs=0.005)
-    assert solve_redispatch_reference(case, wind_mw) == optimum
+    if row["scenario_file"]:
+        wind_mw = load_scenarios(OPERATION / row["scenario_file"], case).wind_mw
+        found = solve_redispatch_reference(case, wind_mw)
+    else:
+        found = solve_reference(case, case.forecast_mw[None]).objective
+    assert found == pytest.approx(float(row["optimum"]), abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -8,8 +8,9 @@ from mip import xsum
 
 from ccts.domain.dispatch import Dispatch
 from ccts.domain.recourse import operating_terms
-from tests.reference.quantities import given, mw_per_radian, shift_factors
-from tests.reference.rows import hold_reserve
+from tests.reference.quantities import given, mw_per_radian, networks, shift_factors
+from tests.reference.rows import hold_reserve, renewable_cost
+from tests.reference.storage import Store
 from tests.reference.units import Commitment, Output
 
 
@@ -27,6 +28,7 @@ class _Block:
         self._thermal_units(commitments)
         self._wind_and_renewables()
         self._links()
+        self._storage()
 
     def _between(self, least, most):
         pairs = np.stack(np.broadcast_arrays(least, most), axis=-1).tolist()
@@ -59,9 +61,15 @@ class _Block:
             self._inject(link.to_bus, [(1 - link.loss_fraction) * x - link.loss_mw for x in sent])
             self.surplus_mw += abs(link.loss_mw) + abs(link.loss_fraction * link.min_mw)
 
+    def _storage(self):
+        self.stores = [Store(self.m, self.case, unit) for unit in self.grid.storage_units]
+        for each in self.stores:
+            self._inject(each.unit.bus, each.net)
+            self.surplus_mw += float(np.max(each.unit.discharge_mw))
+
     def _network(self):
         """Called once the injections are complete."""
-        self.flow = self._flows(self.grid.lines, [line.limit_mw for line in self.grid.lines])
+        self.flow, *_ = (self._flows(*network) for network in networks(self.case))
 
     def _flows(self, lines, limits_mw):
         """Flows on these lines alone, within these limits, that balance every bus."""
@@ -103,7 +111,10 @@ class Outcome(_Block):
         self._imbalance()
         self._network()
         penalty = operating_terms(case).imbalance_penalty_per_mwh
-        self.cost = xsum(each.cost for each in own + self.units) + penalty * self.imbalance_mwh
+        self.cost = xsum(each.cost for each in own + self.units + self.stores)
+        self.cost += penalty * self.imbalance_mwh
+        for unit, outputs in zip(self.grid.renewable_units, self.renewable, strict=True):
+            self.cost += xsum(renewable_cost(case, unit, t, q) for t, q in enumerate(outputs))
 
     def _imbalance(self):
         self.lost = self._between(0, np.maximum(self.load_mw, 0))
@@ -151,4 +162,8 @@ class Outcome(_Block):
             flow_mw=values(self.flow),
             lost_load_mw=values(self.lost),
             dumped_mw=values(self.dumped),
+            storage={
+                key: values([getattr(each, key) for each in self.stores])
+                for key in ("charge_mw", "discharge_mw", "spill_mw", "level_mwh")
+            },
         )

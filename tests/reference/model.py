@@ -8,14 +8,31 @@ the paper to the rest of the case format, and is absent from a case that does no
 import math
 from typing import NamedTuple
 
+import attrs
 import mip
 import numpy as np
 from mip import BINARY, INF, xsum
 
 from ccts.model.backend import open_model
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
-from tests.reference.quantities import droppable, given, least_periods, owed_periods, shift_factors
-from tests.reference.rows import hold_reserve, running_cost, tiered_start
+from tests.reference.quantities import (
+    droppable,
+    given,
+    least_periods,
+    networks,
+    output_limits,
+    owed_periods,
+    shift_factors,
+    switch_limits,
+)
+from tests.reference.rows import (
+    fix_commitment,
+    hold_reserve,
+    renewable_cost,
+    running_cost,
+    tiered_start,
+)
+from tests.reference.storage import Store
 
 STATUSES = {
     mip.OptimizationStatus.OPTIMAL: "optimal",
@@ -59,7 +76,7 @@ def build_reference(case, wind_mw, *, formulation="strong", solver="cbc"):
         [m.add_var(ub=given(farm.capacity_mw, INF)) for _ in range(case.periods)]
         for farm in grid.wind_farms
     ]
-    _network(m, case, units, committed)
+    _network(m, case, units, committed, costs)
     hold_reserve(m, case, units)
     if grid.wind_farms:
         wind_mw = np.clip(wind_mw, 0, case.capacity_mw)
@@ -85,17 +102,19 @@ class _Unit:
                 self.q[-1] = given(initial.output_mw, 0)
         self._output_limits(headroom)
         self._minimum_times()
+        fix_commitment(m, unit, self.o)
         self._starts_and_stops()
         self._ramps()
         for t in periods:
-            costs += running_cost(m, case, unit, self.o[t], self.q[t])
+            costs += running_cost(m, case, unit, t, self.o[t], self.q[t])
 
     def _output_limits(self, headroom):
         m, unit, o, q, spare = self.m, self.unit, self.o, self.q, self.spare
-        stop_margin = max(0, unit.max_mw - given(unit.shutdown_limit_mw, unit.min_mw))
+        stop_margin = max(0, unit.max_mw - switch_limits(self.case, unit)[1])
+        least_mw, most_mw = output_limits(self.case, unit)
         for t in self.periods:
-            m += unit.min_mw * o[t] <= q[t]  # (5)
-            m += q[t] + spare[t] <= unit.max_mw * o[t]  # (5)
+            m += least_mw[t] * o[t] <= q[t]  # (5)
+            m += q[t] + spare[t] <= most_mw[t] * o[t]  # (5)
             if headroom and t + 1 in o:
                 m += q[t] + spare[t] <= unit.max_mw * o[t] - stop_margin * (o[t] - o[t + 1])
 
@@ -142,8 +161,7 @@ class _Unit:
             unit.max_mw - unit.min_mw if rate is None else rate * self.case.period_hours
             for rate in (unit.ramp_up_mw_per_hour, unit.ramp_down_mw_per_hour)
         )
-        start = given(unit.startup_limit_mw, unit.min_mw)
-        stop = given(unit.shutdown_limit_mw, unit.min_mw)
+        start, stop = switch_limits(self.case, unit)
         idle = 2 * max(0, -unit.min_mw)
         for t in self.periods:
             if t - 1 in q:
@@ -154,10 +172,15 @@ class _Unit:
                 m += q[t - 1] - q[t] <= fall  # (11)
 
 
-def _network(m, case, units, committed):
+def _network(m, case, units, committed, costs):
     grid = case.grid
     index = {bus.name: b for b, bus in enumerate(grid.buses)}
-    island, factors, shifted_mw = shift_factors(grid, index)
+    island, limited = shift_factors(grid, index)[0], []
+    for lines, limits_mw in networks(case):
+        _, factors, shifted_mw = shift_factors(attrs.evolve(grid, lines=lines), index)
+        limited += zip(limits_mw, factors, shifted_mw.tolist(), strict=True)
+    stores = [Store(m, case, unit) for unit in grid.storage_units]
+    costs += [each.cost for each in stores]
     demand_mw = case.table(bus.load_mw for bus in grid.buses)
     for link in grid.dc_links:
         demand_mw[index[link.to_bus]] += link.loss_mw
@@ -169,7 +192,10 @@ def _network(m, case, units, committed):
         sources = [(each.unit.bus, 1, each.q[t]) for each in units]
         sources += [(f.bus, 1, q[t]) for f, q in zip(grid.wind_farms, committed, strict=True)]
         for i, unit in enumerate(grid.renewable_units):
-            sources.append((unit.bus, 1, m.add_var(lb=least_mw[i, t], ub=most_mw[i, t])))
+            output = m.add_var(lb=least_mw[i, t], ub=most_mw[i, t])
+            sources.append((unit.bus, 1, output))
+            costs.append(renewable_cost(case, unit, t, output))
+        sources += [(each.unit.bus, 1, each.net[t]) for each in stores]
         for link in grid.dc_links:
             sent = m.add_var(lb=link.min_mw, ub=link.max_mw)
             sources += [(link.from_bus, -1, sent), (link.to_bus, 1 - link.loss_fraction, sent)]
@@ -181,11 +207,11 @@ def _network(m, case, units, committed):
 
         for each in np.unique(island):
             m += injection(1.0 * (island == each)) == 0  # (12), with (13) and (14) put in
-        for line, k, constant in zip(grid.lines, factors, shifted_mw.tolist(), strict=True):
-            if line.limit_mw is not None:
+        for limit_mw, k, constant in limited:
+            if limit_mw is not None:
                 flow = injection(k)
-                m += flow <= line.limit_mw - constant  # (16)
-                m += flow >= -line.limit_mw - constant  # (16)
+                m += flow <= limit_mw - constant  # (16)
+                m += flow >= -limit_mw - constant  # (16)
 
 
 def _shortage(m, case, committed, wind_mw, costs):

@@ -36,6 +36,21 @@ def owed_periods(case, unit):
     return least_periods(case, unit, unit.initial.on, unit.initial.hours)
 
 
+def output_limits(case, unit):
+    """The least and the most output while on, each as a list over the periods."""
+    least, most = (
+        given(unit.min_mw_by_period, unit.min_mw),
+        given(unit.max_mw_by_period, unit.max_mw),
+    )
+    return case.table([least, most]).tolist()
+
+
+def switch_limits(case, unit):
+    """The most output in the first period on, and in the last."""
+    highest_minimum = max(output_limits(case, unit)[0])
+    return [given(mw, highest_minimum) for mw in (unit.startup_limit_mw, unit.shutdown_limit_mw)]
+
+
 def start_cost(case, unit, periods_off, hours_before=0):
     """After `periods_off` periods, and `hours_before` before the horizon; None means for ever."""
     tiers = unit.startup_cost
@@ -63,6 +78,27 @@ def curve(unit):
 
 def is_convex(slopes):
     return bool((np.diff(slopes) >= -1e-9).all())
+
+
+def networks(case):
+    """Lines and their limits: the whole network's, then what is left after each outage."""
+    grid = case.grid
+    yield grid.lines, [line.limit_mw for line in grid.lines]
+    listed = case.security.line_outages if case.security else ()
+    for lost in grid.lines:
+        rest = [line for line in grid.lines if line is not lost]
+        if not splits(grid, lost) if listed == "all" else lost.name in listed:
+            yield rest, [given(line.emergency_limit_mw, line.limit_mw) for line in rest]
+
+
+def splits(grid, lost):
+    """Whether no other path joins a line's ends."""
+    reached, rest = {lost.from_bus}, [line for line in grid.lines if line is not lost]
+    for _ in grid.buses:
+        for line in rest:
+            if reached & {line.from_bus, line.to_bus}:
+                reached |= {line.from_bus, line.to_bus}
+    return lost.to_bus not in reached
 
 
 def mw_per_radian(grid, line):

@@ -6,8 +6,8 @@ is the initial state if that is known.
 
 from mip import BINARY, xsum
 
-from tests.reference.quantities import given, least_periods, owed_periods
-from tests.reference.rows import running_cost, tiered_start
+from tests.reference.quantities import least_periods, output_limits, owed_periods, switch_limits
+from tests.reference.rows import fix_commitment, running_cost, tiered_start
 
 
 class Commitment:
@@ -25,6 +25,7 @@ class Commitment:
                 m += o[t] == 1
             if t < owed_periods(case, unit):
                 m += o[t] == o[-1]
+        fix_commitment(m, unit, o)
         up, down = (max(1, least_periods(case, unit, on)) for on in (True, False))
         tiered = isinstance(unit.startup_cost, tuple)
         self.cost = xsum(unit.shutdown_cost * x for x in v.values())
@@ -44,33 +45,33 @@ class Output:
         self.q = {t: m.add_var(lb=min(0, unit.min_mw), ub=max(0, unit.max_mw)) for t in periods}
         headroom = case.reserve is not None and case.reserve.type == "headroom"
         self.spare = {t: m.add_var() if headroom else 0 for t in periods}
-        self.cost = xsum(xsum(running_cost(m, case, unit, self.o[t], self.q[t])) for t in periods)
-        self._limits(m, commitment)
-        self._ramps(m, commitment, case.period_hours)
-
-    def _limits(self, m, commitment):
-        unit, o, u, v = self.unit, self.o, commitment.u, commitment.v
-        start_cut, stop_cut = (
-            max(0, unit.max_mw - given(limit_mw, unit.min_mw))
-            for limit_mw in (unit.startup_limit_mw, unit.shutdown_limit_mw)
+        self.cost = xsum(
+            xsum(running_cost(m, case, unit, t, self.o[t], self.q[t])) for t in periods
         )
+        self._limits(m, case, commitment)
+        self._ramps(m, case, commitment)
+
+    def _limits(self, m, case, commitment):
+        unit, o, u, v = self.unit, self.o, commitment.u, commitment.v
+        start_cut, stop_cut = (max(0, unit.max_mw - mw) for mw in switch_limits(case, unit))
+        least_mw, most_mw = output_limits(case, unit)
         for t, q in self.q.items():
-            m += q >= unit.min_mw * o[t]
+            m += q >= least_mw[t] * o[t]
+            m += q + self.spare[t] <= most_mw[t] * o[t]
             m += q + self.spare[t] <= unit.max_mw * o[t] - start_cut * u.get(t, 0)
             m += q + self.spare[t] <= unit.max_mw * o[t] - stop_cut * v.get(t + 1, 0)
 
-    def _ramps(self, m, commitment, hours):
+    def _ramps(self, m, case, commitment):
         """On p, the output above the minimum. An unknown initial output limits nothing."""
         unit, o, u, v = self.unit, self.o, commitment.u, commitment.v
         p = {t: q - unit.min_mw * o[t] for t, q in self.q.items()}
         if unit.initial and unit.initial.on and unit.initial.output_mw is not None:
             p[-1] = unit.initial.output_mw - unit.min_mw
         up, down = (
-            unit.max_mw - unit.min_mw if rate is None else rate * hours
+            unit.max_mw - unit.min_mw if rate is None else rate * case.period_hours
             for rate in (unit.ramp_up_mw_per_hour, unit.ramp_down_mw_per_hour)
         )
-        start = given(unit.startup_limit_mw, unit.min_mw) - unit.min_mw
-        stop = given(unit.shutdown_limit_mw, unit.min_mw) - unit.min_mw
+        start, stop = (mw - unit.min_mw for mw in switch_limits(case, unit))
         for t in self.q:
             if t - 1 in p:
                 stays_on = o[t] - u[t]
