@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_quick_start_option(parser, "the usual ones, as for ccts import")
     options.add_policy_options(parser)
     options.add_recourse_options(parser)
+    options.add_outage_option(parser)
     options.add_solver_options(parser, method=False)
     options.add_sample_options(parser, file=False)
     options.add_execution_options(parser)
@@ -44,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
     source = _source(args)
     chosen = options.given(args, "start", "end", "step_days", "policy", "utilization", "risk")
     chosen |= options.recourse_terms(args) | options.given(args, "quick_start", "methods")
+    chosen |= options.given(args, "line_outages")
     settings = options.settings_of(args)
     options.check_result(args, None, settings)
     with options.execution_of(args) as execution:

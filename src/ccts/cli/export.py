@@ -11,6 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", metavar="MODEL", required=True, help="ending in .lp or .mps")
     options.add_policy_options(parser)
     options.add_recourse_options(parser)
+    options.add_outage_option(parser)
     options.add_sample_options(parser)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ccts.cli.history_options import add_history_options, history_options
 from ccts.cli.options import (
+    add_outage_option,
     add_quick_start_option,
     add_recourse_options,
     check_outputs,
@@ -48,11 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         each.add_argument("--output", metavar="CASE", required=True, help="the case file to write")
         each.set_defaults(read=read)
         add_own(each)
+        add_outage_option(each)
 
 
 def run(args: argparse.Namespace) -> int:
     from ccts.io.documents import save
-    from ccts.methods.overrides import with_policy, with_recourse
+    from ccts.methods.overrides import with_line_outages, with_policy, with_recourse
 
     case = args.read(args)
     if changes := given(args, "policy", "risk", "utilization"):
@@ -60,6 +62,7 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"--{next(iter(changes))} needs wind farms: add them with --wind")
         case = with_policy(case, args.policy, args.risk, args.utilization)
     case = with_recourse(case, **recourse_terms(args))
+    case = with_line_outages(case, args.line_outages)
     save(case, args.output)
     tell(f"Wrote {args.output}: {_contents(case)}")
     return 0

@@ -46,6 +46,15 @@ def add_recourse_options(parser: argparse.ArgumentParser, *, risk: bool = True) 
         )
 
 
+def add_outage_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument_group("security", "in place of the case's").add_argument(
+        "--line-outages",
+        type=lambda text: [name.strip() for name in text.split(",")] if "," in text else text,
+        metavar="NAMES",
+        help="lines whose loss the schedule must withstand (N-1): names with commas, all or none",
+    )
+
+
 def add_quick_start_option(parser: argparse.ArgumentParser, usual: str) -> None:
     parser.add_argument(
         "--quick-start",
@@ -155,10 +164,11 @@ def check_result(
 
 def case_of(args: argparse.Namespace) -> "Case":
     from ccts.io.documents import load_case
-    from ccts.methods.overrides import with_policy, with_recourse
+    from ccts.methods.overrides import with_line_outages, with_policy, with_recourse
 
     check_outputs(args, [args.case])
     case = with_policy(load_case(args.case), args.policy, args.risk, args.utilization)
+    case = with_line_outages(case, **given(args, "line_outages"))
     return with_ensemble(args, with_recourse(case, **recourse_terms(args)))
 
 
@@ -202,7 +212,7 @@ def settings_of(args: argparse.Namespace, case: "Case | None" = None) -> "Settin
 
 def time_left(args: argparse.Namespace) -> float | None:
     """Of the time limit. One that is not valid is left for the settings to refuse."""
-    limit: float | None = args.time_limit
+    limit: float | None = getattr(args, "time_limit", None)
     if limit is None or not limit > 0:
         return limit
     return max(limit - (time.time() - float(args.began)), 1e-3)

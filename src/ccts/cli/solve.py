@@ -10,6 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE")
     options.add_policy_options(parser)
     options.add_recourse_options(parser)
+    options.add_outage_option(parser)
     options.add_solver_options(parser)
     options.add_sample_options(parser)
     options.add_output_options(parser)

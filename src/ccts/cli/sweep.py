@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of lost load or dumped power, under redispatch",
     )
     options.add_recourse_options(parser, risk=False)
+    options.add_outage_option(parser)
     options.add_solver_options(parser)
     options.add_sample_options(parser, size=False)
     options.add_execution_options(parser)
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ccts.io.documents import load_case
     from ccts.io.files import write_file
-    from ccts.methods.overrides import with_recourse
+    from ccts.methods.overrides import with_line_outages, with_recourse
     from ccts.reports.tables import to_csv
     from ccts.studies.sweep import sweep
 
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         if not args.plot.lower().endswith((".png", ".svg")):
             raise InputError("must end in .png or .svg", args.plot)
     case = with_recourse(load_case(args.case), args.recourse, args.imbalance_penalty)
-    case = options.with_ensemble(args, case)
+    case = options.with_ensemble(args, with_line_outages(case, args.line_outages))
     settings = options.settings_of(args, case)
     options.check_result(args, case, settings, schedule=False)
     with options.execution_of(args) as execution:

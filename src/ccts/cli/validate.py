@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_policy_options(parser)
     options.add_recourse_options(parser)
+    options.add_outage_option(parser)
     options.add_solver_options(parser)
     options.add_sample_options(parser, file=False)
     options.add_ensemble_option(parser)

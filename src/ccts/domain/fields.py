@@ -64,6 +64,13 @@ def described(field: "attrs.Attribute[Any]") -> About:
     return found
 
 
+def list_refusal(field: "attrs.Attribute[Any]") -> str | None:
+    """Why it takes no list, if its metadata names another field that holds it `by_period`."""
+    if (other := field.metadata.get("by_period")) is None:
+        return None
+    return f"must be {in_words(field.type)}, not a list: give a value for each period in {other}"
+
+
 def frozen(value: Any) -> Any:
     """Lists and arrays as tuples, at any depth. Anything else is left for validation to judge."""
     if isinstance(value, np.ndarray | np.generic):
@@ -118,7 +125,8 @@ class Checked:
             value = getattr(self, field.name)
             if not _has_type(value, field.type):
                 well_typed = False
-                found.append(Problem(field.name, mismatch(value, field.type)))
+                hint = isinstance(value, list | tuple | np.ndarray) and list_refusal(field)
+                found.append(Problem(field.name, hint or mismatch(value, field.type)))
             elif "about" in field.metadata:
                 found.extend(_out_of_range(field.name, value, described(field)))
         if well_typed:

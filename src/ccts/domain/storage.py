@@ -34,7 +34,7 @@ class StorageUnit(Checked):
         default=1.0, metadata=about("MWh stored per MWh taken in", above=0, at_most=1)
     )
     discharge_efficiency: float = attrs.field(
-        default=1.0, metadata=about("MWh given out per MWh drawn down", above=0, at_most=1)
+        default=1.0, metadata=about("MWh given out per MWh drawn down", at_least=0.001, at_most=1)
     )
     loss_per_hour: float = attrs.field(
         default=0.0, metadata=about("Share of the level that leaks away", at_least=0, at_most=1)

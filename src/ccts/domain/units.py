@@ -38,8 +38,11 @@ class ThermalUnit(Checked):
 
     name: str = attrs.field(metadata=NAME)
     bus: str = attrs.field(metadata=_BUS)
-    min_mw: float = attrs.field(metadata=about("Least output while on; negative for a consumer"))
-    max_mw: float = attrs.field(metadata=about("Most output"))
+    min_mw: float = attrs.field(
+        metadata=about("Least output while on; negative for a consumer")
+        | {"by_period": "min_mw_by_period"}
+    )
+    max_mw: float = attrs.field(metadata=about("Most output") | {"by_period": "max_mw_by_period"})
     cost: QuadraticCost | PiecewiseCost = attrs.field(
         factory=QuadraticCost, metadata=about("Running cost while on; free if absent")
     )
@@ -78,7 +81,9 @@ class ThermalUnit(Checked):
         ),
     )
     shutdown_cost: float = attrs.field(default=0.0, metadata=about("$ per stop", at_least=0))
-    must_run: bool = attrs.field(default=False, metadata=about("On in every period"))
+    must_run: bool = attrs.field(
+        default=False, metadata=about("On in every period") | {"by_period": "fixed_on"}
+    )
     quick_start: bool = attrs.field(
         default=False,
         metadata=about(

@@ -25,6 +25,7 @@ from ccts.domain.fields import (
     element_place,
     fields_of,
     frozen_array,
+    list_refusal,
     mismatch,
 )
 from ccts.domain.state import is_built_in
@@ -101,7 +102,9 @@ class _Reader:
         for key, field in fields.items():
             required = field.default is attrs.NOTHING
             before = len(found)
-            if key in data:
+            if isinstance(data.get(key), list) and (cause := list_refusal(field)):
+                found.append(Problem(key, cause))
+            elif key in data:
                 values[key] = self.part(data[key], field.type or Any, key, found)
             elif required:
                 found.append(Problem(key, "is missing"))
@@ -255,6 +258,8 @@ def _expect(condition: bool, value: Any, kind: Any) -> None:
 
 def _looks_like(value: Any, kind: Any) -> bool:
     origin = _origin(kind)
+    if origin is Literal:
+        return value in typing.get_args(kind)
     if origin in (tuple, list) or kind == Array:
         return isinstance(value, list) or is_packed(value)
     if origin is dict or attrs.has(kind):

@@ -1,5 +1,6 @@
 """Notes on where the case, as it is written, misstates what a schedule costs or delivers."""
 
+import warnings
 from collections.abc import Iterator
 from typing import TypeVar
 
@@ -11,8 +12,9 @@ from ccts.domain.case import Case
 from ccts.domain.costs import QuadraticCost
 from ccts.domain.fields import Array
 from ccts.domain.schedule import Schedule
+from ccts.domain.security import Security, bridges
 from ccts.domain.units import ThermalUnit
-from ccts.errors import brief
+from ccts.errors import DataWarning, brief
 from ccts.results.result import Result
 
 R = TypeVar("R", bound=Result)
@@ -38,6 +40,16 @@ def _wind_doubt(result: Result) -> Iterator[str]:
     has_basis = result.risk is not None or result.imbalance_risk is not None
     if wind is not None and not has_basis and (doubt := wind._doubt(result.case)):
         yield doubt
+
+
+def uncovered_outages(case: Case, stacklevel: int = 3) -> tuple[str, ...]:
+    """A note, which is also given as a warning, on the lines that `all` leaves out."""
+    if case.security != Security(line_outages="all") or not (skipped := bridges(case.grid)):
+        return ()
+    names = listed([case.grid.lines[place].name for place in sorted(skipped)])
+    note = f"The loss of these lines splits the network, so it is not covered: {names}."
+    warnings.warn(note, DataWarning, stacklevel=stacklevel)
+    return (note,)
 
 
 def _interpolation(case: Case, schedule: Schedule, allowed: float) -> Iterator[str]:

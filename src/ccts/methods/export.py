@@ -6,6 +6,7 @@ from ccts.domain.case import Case
 from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.io.files import PathLike, check_destination, write_file
+from ccts.methods.caveats import uncovered_outages
 from ccts.methods.model_file import model_bytes
 from ccts.methods.saa import sample_of, with_defaults
 from ccts.model.backend import open_model
@@ -27,6 +28,7 @@ def export_model(case: Case, path: PathLike, settings: Settings | None = None) -
     if Path(path).suffix.lower() not in (".lp", ".mps"):
         raise InputError("must end in .lp or .mps", str(path))
     check_destination(path)
+    uncovered_outages(case)
     settings = with_defaults(case, settings or Settings())
     wind = sample_of(case, settings, generator(settings.seed, Stream.SAMPLE))
     # Always through HiGHS: CBC renames and compresses the MPS files that it writes.

@@ -1,4 +1,6 @@
-"""A case with parts of its policy or its recourse replaced, as options and sweeps ask."""
+"""A case with parts of its policy, recourse or security replaced, as options and sweeps ask."""
+
+from collections.abc import Sequence
 
 import attrs
 
@@ -7,6 +9,7 @@ from ccts.domain.case import Case
 from ccts.domain.construction import parameters_of, replaced
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import Recourse, operating_terms
+from ccts.domain.security import Security
 from ccts.errors import InputError
 
 
@@ -68,6 +71,18 @@ def with_recourse(
             raise InputError("an imbalance penalty or risk needs --recourse redispatch")
         chosen = replaced(chosen, **changes)
     return case if chosen is case.recourse else attrs.evolve(case, recourse=chosen)
+
+
+def with_line_outages(case: Case, line_outages: str | Sequence[str] | None = None) -> Case:
+    """The case, secure against `all` outages, `none`, or those of the lines named."""
+    if line_outages is None:
+        return case
+    if not isinstance(line_outages, str):
+        return attrs.evolve(case, security=Security(line_outages=tuple(line_outages)))
+    if line_outages not in ("all", "none"):
+        return with_line_outages(case, [line_outages])
+    security = Security(line_outages="all") if line_outages == "all" else None
+    return attrs.evolve(case, security=security)
 
 
 def as_operated(case: Case, imbalance_penalty: float | None = None) -> Case:

@@ -10,12 +10,10 @@ import attrs
 from ccts import plugins
 from ccts.domain.case import Case
 from ccts.domain.recourse import redispatch_of
-from ccts.domain.security import Security, bridges
-from ccts.errors import DataWarning
 from ccts.execution.contained import Contained, deadline_of
 from ccts.execution.progress import OnProgress
 from ccts.methods.advice import nearest_promises
-from ccts.methods.caveats import listed, with_caveats
+from ccts.methods.caveats import uncovered_outages, with_caveats
 from ccts.methods.certified import Certifier
 from ccts.methods.evidence import OUT_OF_TIME
 from ccts.methods.infeasibility import proven_infeasible
@@ -116,11 +114,7 @@ def left_out(case: Case, settings: Settings) -> tuple[str, ...]:
             "saa writes a sample out as such rows, and only under the recourse shortage."
         )
         warnings.warn(notes[-1], stacklevel=3)
-    if case.security == Security(line_outages="all") and (skipped := bridges(case.grid)):
-        names = listed([case.grid.lines[place].name for place in sorted(skipped)])
-        notes.append(f"The loss of these lines splits the network, so it is not covered: {names}.")
-        warnings.warn(notes[-1], DataWarning, stacklevel=3)
-    return tuple(notes)
+    return (*notes, *uncovered_outages(case, stacklevel=4))
 
 
 def out_of_time(case: Case, settings: Settings) -> Result:

@@ -41,6 +41,8 @@ class FlowsOf:
     _flows: Flows
 
     def __call__(self, line: str, period: int, *, outage: str | None = None) -> mip.LinExpr:
+        if period not in range(periods := self._case.periods):
+            raise InputError(f"extra_rows: periods count from 0 to {periods - 1}, not {period}")
         pairs = intact(self._place(line))
         if outage is not None:
             lost = self._place(outage)

@@ -17,8 +17,9 @@ from ccts.execution.contained import deadline_of
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.importers.quick_starts import QuickStart
 from ccts.io.files import PathLike
+from ccts.methods.caveats import uncovered_outages
 from ccts.methods.evidence import OUT_OF_TIME
-from ccts.methods.overrides import as_operated, with_policy, with_recourse
+from ccts.methods.overrides import as_operated, with_line_outages, with_policy, with_recourse
 from ccts.policies.rows import allowed_violations
 from ccts.results.backtest import Backtest, BacktestDay, Contender
 from ccts.results.settings import Settings
@@ -45,6 +46,7 @@ def backtest(
     imbalance_risk: float | None = None,
     quick_start: QuickStart = False,
     methods: Sequence[str] = (),
+    line_outages: str | Sequence[str] | None = None,
 ) -> Backtest:
     """Schedule each day from earlier days' data only, and score it against the wind that came.
 
@@ -53,6 +55,7 @@ def backtest(
     the later half of the history. Each is scheduled by every one of `methods`, and its commitment
     is operated against the wind that came. They are `certified`, `saa` and `forecast` by default,
     and under redispatch `certified` and `forecast-alone`. `quick_start` is as for the importers.
+    `line_outages` replaces the case's: the names of lines, `all` or `none`.
     """
     began = time.perf_counter()
     settings = settings or Settings()
@@ -62,12 +65,18 @@ def backtest(
     days = days_of(source, start, end, step_days, quick_start)
     first = with_policy(days.case_at(days.chosen[0]), policy, risk, utilization)
     first = with_recourse(first, recourse, imbalance_risk=imbalance_risk)
+    first = with_line_outages(first, line_outages)
     operated, promised = as_operated(first, imbalance_penalty), first.policy
     redispatched = redispatch_of(first) is not None
     if promised is None and not redispatched:
         raise InputError("a backtest needs a policy: give --policy, --risk and --utilization")
     execution = execution or Execution()
-    terms = {"policy": promised, "recourse": (operated if redispatched else first).recourse}
+    terms: dict[str, Any] = {
+        "policy": promised,
+        "recourse": (operated if redispatched else first).recourse,
+    }
+    terms |= {"security": first.security}
+    uncovered = uncovered_outages(first)
     trials = _Trials(days, terms, settings, _methods(methods, redispatched), imbalance_penalty)
     with TaskRunner(execution, settings, run_of(days, terms, execution.resume)) as runner:
         done = runner.run("Schedules", trials, BacktestDay, deadline)
@@ -81,7 +90,7 @@ def backtest(
         if most is not None
         for note in _short_history(days, most)
     )
-    caveats = (*short, *_partly_recorded(scored))
+    caveats = (*uncovered, *short, *_partly_recorded(scored))
     return Backtest(
         name=days.name,
         policy=None if promised is None else plugins.name_of(promised),
