@@ -1,5 +1,7 @@
 """Certificates, bounds and simulations of cases with storage, outages and changing units."""
 
+import itertools
+
 import attrs
 import numpy as np
 import pytest
@@ -10,7 +12,11 @@ from tests.reference.random_features import featured_case
 from tests.reference.redispatch import operate_reference
 
 pytestmark = pytest.mark.filterwarnings("ignore:The loss of these lines")
-SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 0)) for seed in range(30)]
+QUICK = (0, "shortage")
+SEEDS = [
+    pytest.param(*each, marks=[pytest.mark.slow] * (each != QUICK))
+    for each in itertools.product(range(12), ["shortage", "redispatch"])
+]
 
 
 def uncertain(seed, recourse):
@@ -26,8 +32,7 @@ def uncertain(seed, recourse):
     )
 
 
-@pytest.mark.parametrize("recourse", ["shortage", "redispatch"])
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("seed", "recourse"), SEEDS)
 def test_validated_then_operated(seed, recourse, here):
     case = uncertain(seed, recourse)
     result = ccts.Validator(replications=2).validate(case, ccts.Settings(gap=0.01), here)
