@@ -8,6 +8,7 @@ import pytest
 
 import ccts
 from ccts import plots
+from ccts.reports.backtest import backtest_verdict
 from ccts.reports.sections import page_sections
 from ccts.reports.wind_model import WindHistory
 from tests.history.made_up import made_up_history, wind_case
@@ -49,12 +50,15 @@ def test_a_case_without_a_history_has_none_of_it(result):
 def test_a_backtest_shows_each_day(here):
     history = made_up_history(6)
     found = ccts.backtest(wind_case(uncertainty=history), ccts.Settings(gap=0.05), here)
-    over_time, days = page_sections(found)
+    _, days = page_sections(found)
     certified = [day for day in found.days if day.method == "certified"]
     assert [row[:3] for row in days.table.rows] == [
         [str(d.date), "supports" if d.supported else "in doubt", "broken" if d.broken else "held"]
         for d in certified
     ]
-    assert "did not support" in over_time.sentences[0]
+    doubted = [day for day in certified if not day.supported]
+    said = " ".join(backtest_verdict(found).evidence)
+    assert f"The history did not support the promise on {len(doubted)} day" in said
+    assert f"On {doubted[-1].date}: The draws" in said
     ends = [line.get_ydata()[-1] for line in plots.backtest_days(found).lines]
     assert ends == pytest.approx([*(3 * row.broken_share for row in found.summary), 3 * 0.2])

@@ -59,7 +59,10 @@ def backtest_verdict(backtest: Backtest) -> Verdict:
     if row.days_without_schedule:
         evidence.append(f"It gave no schedule on {counted(row.days_without_schedule, 'day')}.")
     based = [day for day in backtest.days if day.method == row.method and day.basis]
-    evidence += [f"On {day.date}: {day.basis}" for day in based[-1:]]
+    if doubted := [day for day in based if day.supported is False]:
+        days = counted(len(doubted), "day")
+        evidence.append(f"The history did not support the promise on {days}.")
+    evidence += [f"On {day.date}: {day.basis}" for day in (doubted or based)[-1:]]
     found = Verdict(tone, f"The {row.method} method {finding}", evidence)
     return with_operation(found, backtest, row)
 

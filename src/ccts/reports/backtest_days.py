@@ -3,7 +3,7 @@
 import datetime
 
 from ccts.reports.blocks import Section, Table
-from ccts.reports.text import MISSING, counted, energy, money, spans
+from ccts.reports.text import MISSING, energy, money, spans
 from ccts.results.backtest import Backtest, BacktestDay
 
 
@@ -22,17 +22,7 @@ def days_sections(backtest: Backtest) -> list[Section]:
         for date, own in sorted(by_date.items())
     ]
     table = Table(header, "<<" + "<>" * len(methods), rows)
-    doubted = [day for day in backtest.days if day.method == "certified" and day.supported is False]
-    sentences = []
-    if doubted:
-        sentences = [
-            f"On {counted(len(doubted), 'day')} the history did not support the certified "
-            f"schedule's promise. The last was {doubted[-1].date}: {doubted[-1].basis}"
-        ]
-    return [
-        Section("over-time", "Over time", sentences),
-        Section("days", "Each day", (), table),
-    ]
+    return [Section("over-time", "Over time", ()), Section("days", "Each day", (), table)]
 
 
 def _support(day: BacktestDay | None) -> str:

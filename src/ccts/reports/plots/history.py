@@ -129,7 +129,8 @@ def _date_axis(ax: Axes, dates: Sequence[datetime.date]) -> NDArray[np.int_]:
     """Lay the dates along x, and return their positions."""
     days = np.array([date.toordinal() for date in dates])
     most = 6 if ax.bbox.width / ax.figure.dpi > 5.5 else 2
-    ticks = np.unique(np.linspace(days[0], days[-1], 2 * most + 1)[1::2].round().astype(int))
+    step = (days[-1] - days[0]) // most + 1
+    ticks = np.arange(days[0] + step // 2, days[-1] + 1, step)
     ax.set_xticks(ticks, [str(datetime.date.fromordinal(tick)) for tick in ticks])
     style.label(ax.xaxis, "Date")
     return days
