@@ -1,5 +1,6 @@
 import gzip
 import re
+import warnings
 
 import pytest
 
@@ -102,7 +103,6 @@ def test_an_infinite_limit_cannot_bind(tmp_path):
     assert grid.thermal_units[0].max_mw > 100
 
 
-@pytest.mark.filterwarnings("ignore::ccts.errors.DataWarning")
 @pytest.mark.parametrize(
     ("ratings", "chosen", "mw"),
     [
@@ -115,9 +115,9 @@ def test_an_infinite_limit_cannot_bind(tmp_path):
 )
 def test_emergency_ratings(tmp_path, ratings, chosen, mw):
     text = grid_text(branch=BRANCH.replace("90 0 0", ratings))
-    assert (
-        import_text(tmp_path, text, emergency_rating=chosen).grid.lines[0].emergency_limit_mw == mw
-    )
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        case = import_text(tmp_path, text, emergency_rating=chosen)
+    assert case.grid.lines[0].emergency_limit_mw == mw
 
 
 def test_a_reactance_of_zero_becomes_tiny(tmp_path):
