@@ -10,7 +10,7 @@ import ccts
 from ccts import plots
 from ccts.reports.backtest import backtest_verdict
 from ccts.reports.sections import page_sections
-from ccts.reports.wind_model import WindHistory
+from ccts.reports.wind_model import WindHistory, wind_model_sections
 from tests.history.made_up import made_up_history, wind_case
 
 
@@ -30,6 +30,14 @@ def test_the_observed_risk_is_the_one_that_the_verdict_quotes(result):
     own = next(each for each in WindHistory.of(result).observed() if each.promised == 0.2)
     quoted = int(re.search(r"(\d+) of the last 200 days", result.risk.basis)[1])
     assert own.calibrated * own.days == pytest.approx(quoted, abs=2)
+
+
+def test_under_redispatch_the_plan_does_not_shape_the_observed_risk(result):
+    case = attrs.evolve(result.case, recourse=ccts.RedispatchRecourse())
+    planned = attrs.evolve(result, case=case)
+    evenly = WindHistory.of(attrs.evolve(planned, schedule=None)).observed()
+    assert WindHistory.of(planned).observed() == evenly != WindHistory.of(result).observed()
+    assert "not the commitment" in next(wind_model_sections(planned)).footnotes[-1]
 
 
 def test_the_page_has_the_wind_model_and_its_doubts(result, tmp_path):

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
+from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.policies.rows import PolicyRows, allowed_violations
 from ccts.reports.blocks import Section, Table
@@ -74,7 +75,7 @@ class WindHistory:
         if rows is None or len(fit.scorable) < 2:
             return []
         shape = None
-        if schedule is not None:
+        if schedule is not None and redispatch_of(case) is None:  # A plan is held to no policy.
             shape = fit.shape(case, rows, rows.totals(committed_wind(case, schedule)))
         risks = sorted({*_RISKS, rows.policy.risk})
         scores = fit.scores(case, rows, shape, risks[-1])
@@ -110,4 +111,9 @@ def wind_model_sections(result: Result) -> Iterator[Section]:
             f"Shares of the last {counted(observed[0].days, 'day')}, each held out of the fit, in "
             "the policy's worst group. They are averages: one day's risk may be far from them."
         )
+        if redispatch_of(result.case) is not None:
+            footnotes.append(
+                "The table judges the wind model and not the commitment: it splits the risk evenly "
+                "between the policy's rows, and leaves out imbalance."
+            )
     yield Section("wind-model", "Wind model", sentences, table, footnotes)
