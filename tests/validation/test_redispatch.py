@@ -7,6 +7,7 @@ import pytest
 import ccts
 from ccts.methods.redispatch import evidence
 from ccts.methods.redispatch.bound import lower_bound
+from ccts.methods.redispatch.sampled import UNMEASURED
 from ccts.solving.control import Control
 from tests import known_redispatch as known
 from tests.reference.random_redispatch import random_redispatch_case
@@ -56,6 +57,14 @@ def test_an_uncertified_sample_gives_no_upper_bound(here):
     assert "not certified" in found.notes[0]
 
 
+def test_a_gap_that_cheap_imbalance_widens_is_explained(monkeypatch, validation):
+    monkeypatch.setattr("ccts.methods.redispatch.limits._MOST_DRAWS", 20_000)
+    case = known.with_members(known.case(None, None), [[100, 100]])
+    free = attrs.evolve(case, recourse=ccts.RedispatchRecourse(imbalance_penalty_per_mwh=0))
+    assert "gap may be wide" in known.validated(free, **SIZES).notes[0]
+    assert validation.notes == ()
+
+
 def cheaper(result, dollars):
     costs = attrs.evolve(result.costs, production=result.costs.production - dollars)
     interval = result.objective_interval and tuple(np.subtract(result.objective_interval, dollars))
@@ -82,6 +91,10 @@ def safer(result, **changes):
         (lambda result: safer(result, estimate=0.005), ["imbalance_risk.estimate"]),
         (lambda result: safer(result, upper_limit=0.01), ["imbalance_risk.upper_limit"]),
         (lambda result: safer(result, upper_limit=0.05), ["imbalance_risk.certified"]),
+        (
+            lambda result: attrs.evolve(safer(result, estimate=0.005), notes=(UNMEASURED,)),
+            ["imbalance_risk.estimate"],
+        ),
     ],
 )
 def test_check_catches_a_false_claim(monkeypatch, validation, tamper, places):

@@ -63,15 +63,24 @@ class EnvelopeModel(RedispatchModel):
         policy: PolicyRows | None,
         *,
         whole: bool,
+        sheds: bool,
     ) -> None:
-        """`calm` has a row of −1 for each period. Unless `whole`, quick starts are relaxed."""
+        """`calm` has a row of −1 for each period. Unless `whole`, quick starts are relaxed.
+
+        The fixed rule serves all the load that it can, however low the penalty. So do the bands,
+        unless the model `sheds`: then it also commits no unit that costs more than the penalty.
+        """
         super().__init__(program, case, extra_rows)
-        price = self.modest_price
+        penalty, dearest = (
+            operating_terms(case).imbalance_penalty_per_mwh,
+            self.fleet.dearest_per_mwh,
+        )
+        price = self.modest_price if sheds or penalty >= dearest else 2 * dearest
         for wind_mw, probability in zip(sketch.bands_mw, sketch.probabilities, strict=True):
             self.add_outcome(wind_mw, probability, probability * price, whole=whole)
 
         most_mw = np.full((1, case.periods), most_demand_mw(case) + 1)
-        rest = max(operating_terms(case).imbalance_penalty_per_mwh - price, 1e-3)
+        rest = max(penalty - price, 1e-3)
         self.low = Wind(program, most_mw, np.full((1, 1), rest * case.period_hours), sketch.totals)
         self.shortages = [self.low]
         used = self.add_outcome(np.inf, 0.0).wind

@@ -52,7 +52,8 @@ def redispatch_problems(result: Result) -> Iterator[Problem]:
         yield from _sample_problems(result, SampledProblem(case, settings, wind_mw, control), on)
     elif settings.method == "saa":
         yield Problem("scenarios_mw", "is missing, though the method is saa")
-    if case.uncertainty is None or not case.grid.wind_farms or UNMEASURED in result.notes:
+    is_unmeasured = UNMEASURED in result.notes and not (result.risk or result.imbalance_risk)
+    if case.uncertainty is None or not case.grid.wind_farms or is_unmeasured:
         return
     promises = Promises.of(case, 1 - settings.confidence)
     examiner = Examiner(case, on, settings, control)

@@ -18,6 +18,7 @@ from ccts.methods.redispatch.bound import lower_bound
 from ccts.methods.redispatch.evidence import Examiner, Sizes
 from ccts.methods.redispatch.promises import Promises
 from ccts.methods.redispatch.results import commitment_of, is_certified
+from ccts.methods.redispatch.surrogate import is_imbalance_cheap
 from ccts.methods.solve import out_of_time, solve_redispatch
 from ccts.results.result import Result, Validation
 from ccts.results.settings import Settings
@@ -30,6 +31,10 @@ _MOST_SCREENED = 125  # Draws for each one operated. Only those with imbalance t
 _SCHEDULE, _LOWER = "Schedule", "Lower bound"
 _UNCERTIFIED = "The schedule is not certified, so its cost does not bound the optimum from above."
 _NO_LOWER = "There is no lower bound: the time ran out, or the relaxation has no solution."
+_CHEAP_IMBALANCE = (
+    "Imbalance is cheaper than some unit, so the gap may be wide: the lower bound may shed load to "
+    "save money, but the schedule is operated to serve all that it can."
+)
 
 
 @attrs.frozen(eq=False)
@@ -78,6 +83,7 @@ def validate_redispatch(
         notes += (_NO_LOWER,)
     elif upper is not None:
         lower = min(lower, upper)
+        notes += (_CHEAP_IMBALANCE,) * is_imbalance_cheap(case)
     return plan.report(result, lower, upper, notes=notes)
 
 

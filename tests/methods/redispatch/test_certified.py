@@ -9,6 +9,7 @@ import pytest
 
 import ccts
 from ccts.methods.redispatch import evidence
+from ccts.methods.redispatch.surrogate import Surrogate
 from ccts.methods.solve import solve_here
 from ccts.solving import control
 from tests import known_redispatch as known
@@ -51,6 +52,53 @@ def test_an_ensemble_gives_up_whole_members(imbalance_risk, peakers):
     result = ccts.solve(attrs.evolve(case, recourse=cheap))
     assert result.imbalance_risk.certified
     assert known.peakers_of(result)[0] == peakers
+
+
+def test_an_ensemble_gives_up_a_member_that_takes_nearly_all_the_risk():
+    case = known.with_members(known.case(None, 0.215), [[w, 100] for w in (60, 81, 100, 100, 120)])
+    cheap = attrs.evolve(case.recourse, imbalance_penalty_per_mwh=50)
+    assert known.peakers_of(ccts.solve(attrs.evolve(case, recourse=cheap)))[0] == 2
+
+
+def test_free_imbalance_does_not_hide_what_serving_the_load_costs():
+    """The unit that is cheaper to keep on is far dearer to run."""
+    case = known.with_members(known.case(None, 0.05), [[100, 100]])
+    units = [
+        ccts.ThermalUnit(name=name, bus="A", min_mw=0, max_mw=120, cost=ccts.QuadraticCost(**cost))
+        for name, cost in (
+            ("Coal", {"no_load": 200, "linear": 10}),
+            ("Oil", {"no_load": 100, "linear": 90}),
+        )
+    ]
+    case = attrs.evolve(
+        case,
+        grid=attrs.evolve(case.grid, thermal_units=units),
+        recourse=attrs.evolve(case.recourse, imbalance_penalty_per_mwh=0),
+    )
+    assert ccts.solve(case).objective == pytest.approx(2 * (200 + 10 * 100))
+
+
+def test_a_risk_of_zero_is_tested_once_and_explained():
+    said = []
+    case = known.with_members(known.case(None, 0), [[100, 100], [90, 90]])
+    result = ccts.solve(case, progress=lambda each: said.append(each.message))
+    assert result.status == "no-solution"
+    assert "cannot show so small a risk" in result.explanation[0]
+    assert sum(text.startswith("Testing") for text in said) == 1
+
+
+def test_envelopes_that_cannot_be_met_are_not_asked_for_again(monkeypatch):
+    unmet, propose = [], Surrogate.propose
+
+    def recording(self, aim):
+        assert not any((aim.risks <= risks).all() for risks in unmet)
+        if (proposal := propose(self, aim)) is None:
+            unmet.append(aim.risks)
+        return proposal
+
+    monkeypatch.setattr(Surrogate, "propose", recording)
+    assert ccts.solve(known.case(0.002, None)).status == "infeasible"
+    assert unmet
 
 
 @pytest.mark.parametrize(

@@ -12,16 +12,18 @@ import attrs
 import numpy as np
 
 from ccts.domain.case import Case
+from ccts.domain.fields import Array
 from ccts.methods.evidence import OUT_OF_TIME, result_of
-from ccts.methods.redispatch.evidence import Examiner, Rehearsal, likely_sizes
+from ccts.methods.redispatch.evidence import Examiner, Rehearsal, Sizes, likely_sizes
+from ccts.methods.redispatch.findings import findings, is_past_testing
 from ccts.methods.redispatch.infeasibility import proven_infeasible
 from ccts.methods.redispatch.plan import cheapest_plan, without_plan
-from ccts.methods.redispatch.promises import Promises, Target
+from ccts.methods.redispatch.promises import Promises
 from ccts.methods.redispatch.results import is_certified, with_costs, with_risks
 from ccts.methods.redispatch.steering import Steering
-from ccts.methods.redispatch.surrogate import Aim, Proposal, Surrogate
+from ccts.methods.redispatch.surrogate import Aim, Proposal, Surrogate, is_imbalance_cheap
 from ccts.operation.trials import OutOfTimeError
-from ccts.results.result import Result, Risk
+from ccts.results.result import Result
 from ccts.results.settings import Settings
 from ccts.solving.conflicts import conflicts
 from ccts.solving.control import Control
@@ -35,6 +37,7 @@ _CHEAPER_ROUNDS = {True: 3, False: 1}
 _POWERS = (0.75, 0.5, 0.25, 0)  # Of a risk that no commitment meets, to try in its place.
 _LEAST_RISK = 1e-4
 _PATIENCE, _PROGRESS = 3, 0.85  # The search ends unless so many rounds cut the risks to this share.
+_FAR = 2  # A risk of so many times what would pass is no near miss.
 
 
 @attrs.frozen(eq=False)
@@ -58,6 +61,8 @@ class RedispatchCertifier:
     """The chance that any certificate is false."""
     _candidates: list[Candidate] = attrs.field(init=False, factory=list)
     _tested: list[Result] = attrs.field(init=False, factory=list)
+    _unmet: list[Array] = attrs.field(init=False, factory=list)
+    """Risks whose envelopes no commitment meets."""
 
     def run(self) -> Result:
         distribution_of(self.case)
@@ -66,18 +71,23 @@ class RedispatchCertifier:
                 return result
             return self._failure()
         except OutOfTimeError:
-            return self._result(Outcome(status="no-solution", explanation=(OUT_OF_TIME,)))
+            explanation = (OUT_OF_TIME, *self._findings())
+            return self._result(Outcome(status="no-solution", explanation=explanation))
 
     def _certified(self) -> Result | None:
         steering = self._steering
-        aim: Aim | None = steering.first_aim(likely_sizes(self.case, self._surrogate.promises))
-        for _ in _SHARES:
-            if aim is None or (best := self._search(aim)) is None:
-                return None
+        aim = steering.first_aim(likely_sizes(self.case, self._surrogate.promises))
+        best = self._search(aim)
+        if best and is_imbalance_cheap(self.case) and self.control.offer is None:
+            best = self._search(attrs.evolve(aim, sheds=True))
+        while best is not None:
             if is_certified(result := self._test(best), self._promises):
                 return result
+            if not self._may_test():
+                break
             steering.caution *= _CAUTION
-            aim = steering.corrected(best.aim, best.proposal, best.rehearsal) or best.aim
+            corrected = steering.corrected(best.aim, best.proposal, best.rehearsal)
+            best = self._search(corrected or best.aim)
         return None
 
     def _search(self, first: Aim) -> Candidate | None:
@@ -94,7 +104,7 @@ class RedispatchCertifier:
                 if self._ready():
                     if (spare := spare - 1) < 0:
                         break
-                elif min(excesses) > _PROGRESS * before:
+                elif min(excesses) > _PROGRESS * before or self._is_stuck(aim, found):
                     break
                 correct = steering.cheaper if self._is_ready(found) else steering.corrected
                 aim = correct(found.aim, found.proposal, found.rehearsal)
@@ -108,8 +118,11 @@ class RedispatchCertifier:
     def _candidate(self, aim: Aim) -> Candidate | None:
         """With envelopes as near to the aim as can be met. None if there is not even a plan."""
         for tried in _loosenings(aim):
+            if any((tried.risks <= risks).all() for risks in self._unmet):
+                continue
             if (proposal := self._surrogate.propose(tried)) is not None:
                 break
+            self._unmet.append(tried.risks)
             if not self._candidates and self._without_plan:
                 return None
         else:
@@ -129,6 +142,15 @@ class RedispatchCertifier:
         self._candidates.append(found)
         return found
 
+    def _is_stuck(self, asked: Aim, found: Candidate) -> bool:
+        """Whether it is a far miss seen before, which meets neither the envelopes nor a guard."""
+        return (
+            max(self._steering.excess(found.rehearsal)) > _FAR
+            and any(found.examiner is each.examiner for each in self._candidates[:-1])
+            and bool((found.aim.risks > asked.risks).any())
+            and all(found.proposal.gave_way)
+        )
+
     def _is_ready(self, candidate: Candidate) -> bool:
         return max(self._steering.excess(candidate.rehearsal)) <= 1
 
@@ -139,32 +161,49 @@ class RedispatchCertifier:
         self.control.say("Testing the commitment on fresh draws")
         index = len(self._tested)
         schedule = cheapest_plan(self.case, candidate.proposal.on, self.settings, self.control)
-        sizes = candidate.rehearsal.most if index else candidate.rehearsal.needed
-        evidence = candidate.examiner.test(sizes, Stream.RISK, index)
+        evidence = candidate.examiner.test(self._sizes(candidate.rehearsal), Stream.RISK, index)
         result = with_costs(self._result(Outcome(status="feasible", schedule=schedule)), evidence)
         self._tested.append(with_risks(result, evidence, self._promises.spending(_SHARES[index])))
         return self._tested[-1]
+
+    def _sizes(self, rehearsal: Rehearsal) -> Sizes:
+        """A promise that is sure to fail needs only the draws that say by how much."""
+        operated, screened = rehearsal.most if self._tested else rehearsal.needed
+        imbalance, policy = self._steering.excess(rehearsal)
+        return Sizes(
+            min(operated, rehearsal.operated.draws) if policy > _FAR else operated,
+            min(screened, rehearsal.screened.draws) if imbalance > _FAR else screened,
+        )
+
+    def _may_test(self) -> bool:
+        """Whether any error is left to spend, on a test that could pass."""
+        return len(self._tested) < len(_SHARES) and not any(
+            is_past_testing(result, self._promises) for result in self._tested
+        )
+
+    def _findings(self) -> tuple[str, ...]:
+        return tuple(findings(self._tested[-1], self._promises)) if self._tested else ()
 
     def _failure(self) -> Result:
         """Which promise fails, and what can be had. A near miss may yet pass its test."""
         if outcome := self._without_plan:
             return self._result(outcome)
-        if self._candidates and len(self._tested) < len(_SHARES):
+        if self._candidates and self._may_test():
             best = min(self._candidates, key=lambda c: max(self._steering.excess(c.rehearsal)))
             if is_certified(result := self._test(best), self._promises):
                 return result
-        findings = tuple(_findings(self._tested[-1], self._promises)) if self._tested else ()
+        found = self._findings()
         unproven = self._result(
             Outcome(
                 status="no-solution",
-                explanation=(*findings, "The search gave up: the case is not proven infeasible."),
+                explanation=(*found, "The search gave up: the case is not proven infeasible."),
             )
         )
         if self.control.offer is not None:
             self.control.offer(unproven)
         if (proof := proven_infeasible(self.case, self.settings, self.control)) is None:
             return unproven
-        return self._result(attrs.evolve(proof, explanation=(*proof.explanation, *findings)))
+        return self._result(attrs.evolve(proof, explanation=(*proof.explanation, *found)))
 
     def _result(self, outcome: Outcome) -> Result:
         return result_of(self.case, self.settings, outcome, self._surrogate.guide_mw)
@@ -196,20 +235,3 @@ def _loosenings(aim: Aim) -> Iterator[Aim]:
         for power in _POWERS if (asked[part] < 1).any() else ():
             risks = np.where(part, asked**power, risks)
             yield attrs.evolve(aim, risks=risks)
-
-
-def _findings(result: Result, promises: Promises) -> Iterator[str]:
-    def finding(risk: Risk, target: Target, event: str, flag: str) -> str:
-        share = f"{risk.estimate:.2%} of {risk.draws:,} fresh draws"
-        seen = f"The best commitment found {event} in {share}"
-        if risk.certified:
-            return f"{seen}, which keeps that promise."
-        can = np.ceil(risk.upper_limit * 1e4) / 1e4
-        return f"{seen}, for a promise of {100 * target.risk:.4g}%. It keeps {flag} {can:.4g}."
-
-    if result.imbalance_risk is not None and promises.imbalance.promised:
-        yield finding(
-            result.imbalance_risk, promises.imbalance, "has imbalance", "--imbalance-risk"
-        )
-    if result.risk is not None and promises.policy is not None:
-        yield finding(result.risk, promises.policy, "breaks the policy", "--risk")

@@ -19,6 +19,8 @@ from ccts.uncertainty.draws import Stream, batches, generator
 
 _ERROR = 1e-6
 _ANY_GAP = 0.9
+_STEP = 100  # Draws between two looks at the counts.
+_MISSED = 0.001  # The chance, at a look, of giving up on a proof that more draws would give.
 _DRAWN = "This rests on fresh draws, which would mislead less than once in a million tries."
 _IMBALANCE = "No commitment has imbalance as rarely as promised"
 _POLICY = "No commitment keeps the policy as often as promised"
@@ -55,19 +57,30 @@ def _by_floors(case: Case, settings: Settings, control: Control) -> str | None:
 
 
 def _by_outcomes(case: Case, settings: Settings, control: Control) -> str | None:
-    """Count the draws that fail even if any unit may run at any output."""
+    """Count the draws that fail even if any unit may run at any output.
+
+    The count to exceed is set for all the draws, so stopping early cannot make a proof false.
+    """
     tester, draws = Tester(Operator(case, None, control), control), affordable_solves(case)
-    rng = generator(settings.seed, Stream.PROOF, 1)
-    trials = Trials.joined([tester.trials(wind) for wind in batches(case, draws, rng)])
+    rows, risk = tester.operator.model.rows, operating_terms(case).imbalance_risk
     # Which group a shortfall lands in may be a choice, so count only those that break any.
-    groups, failing = trials.broken.shape[1], int(trials.counts @ trials.broken.any(axis=1))
-    for promise, count, risk in (
-        (_IMBALANCE, trials.imbalanced_draws, operating_terms(case).imbalance_risk),
-        (_POLICY, failing, groups * case.policy.risk if case.policy and groups else None),
-    ):
-        if risk is not None and count > binomial.most_to_expect(draws, min(1, risk), _ERROR / 4):
-            return (
-                f"{promise}: whichever units run, the load and the lines make it fail in "
-                f"{count:,} of {draws:,} draws."
-            )
+    risks = 1 if risk is None else risk, 1 if rows is None else len(rows.groups) * rows.policy.risk
+    allowed = [binomial.most_to_expect(draws, min(1, each), _ERROR / 4) for each in risks]
+    rng, counts, seen = generator(settings.seed, Stream.PROOF, 1), [0, 0], 0
+
+    def may_exceed(count: int, most: int) -> bool:
+        return binomial.upper_limit(count, seen, _MISSED) * draws > most
+
+    while seen < draws and any(map(may_exceed, counts, allowed)):
+        winds = batches(case, min(_STEP, draws - seen), rng)
+        trials = Trials.joined(list(map(tester.trials, winds)))
+        seen += trials.draws
+        counts[0] += trials.imbalanced_draws
+        counts[1] += int(trials.counts @ trials.broken.any(axis=1))
+        for promise, count, most in zip((_IMBALANCE, _POLICY), counts, allowed, strict=True):
+            if count > most:
+                return (
+                    f"{promise}: whichever units run, the load and the lines make it fail in "
+                    f"{count:,} of {seen:,} draws."
+                )
     return None

@@ -109,7 +109,7 @@ class Steering:
         added = [new for new in added if not any(_same(new, old) for old in aim.guards)]
         if not added and np.array_equal(risks, aim.risks) and len(guards) == len(aim.guards):
             return None
-        return Aim(risks=risks, guards=(*guards, *added))
+        return attrs.evolve(aim, risks=risks, guards=(*guards, *added))
 
     def cheaper(self, aim: Aim, proposal: Proposal, rehearsal: Rehearsal) -> Aim | None:
         """For a commitment that passes: None unless the model misjudged its cost or its risks."""
@@ -129,7 +129,7 @@ class Steering:
             guards += (guard,) * (not any(_same(guard, old) for old in guards))
         risks = self._bolder(aim, proposal, rehearsal) if surrogate.is_small else aim.risks
         is_same = guards == aim.guards and np.array_equal(risks, aim.risks)
-        return None if is_same else Aim(risks=risks, guards=guards)
+        return None if is_same else attrs.evolve(aim, risks=risks, guards=guards)
 
     def _bolder(self, aim: Aim, proposal: Proposal, rehearsal: Rehearsal) -> Array:
         """The envelopes' risks that would use up what a test allows, where they seem to bind."""
@@ -140,6 +140,9 @@ class Steering:
         imbalance_limit, policy_limit = self.limits(rehearsal.most)
         room = np.full(len(seen), policy_limit - imbalance)
         room[0] = min(imbalance_limit, policy_limit - seen[1:].max(initial=0))
+        if self.surrogate.atoms is not None:  # Risk goes in steps, so an envelope may use none.
+            spent = proposal.risks + _BOLD * room - seen
+            return np.where(spent > aim.risks / _BOLD, spent.clip(max=1), aim.risks)
         fitted = _BOLD * room * proposal.risks / seen.clip(1e-9)
         binds = (proposal.risks > aim.risks / _BOLDEST) & (fitted > aim.risks / _BOLD)
         return np.where(binds, np.minimum(fitted, _BOLDEST * aim.risks).clip(max=1), aim.risks)

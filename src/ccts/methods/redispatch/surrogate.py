@@ -13,8 +13,10 @@ from ccts.allocation.tails import tails_of
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW
+from ccts.domain.recourse import operating_terms
 from ccts.methods.redispatch.promises import Promises
 from ccts.model.envelopes import EnvelopeModel, Guard, Sketch
+from ccts.model.fleet import Fleet
 from ccts.model.wind import planned_wind_mw
 from ccts.operation.trials import OutOfTimeError
 from ccts.results.settings import Settings
@@ -46,6 +48,11 @@ def is_small(case: Case) -> bool:
     return band_count(case) > 3
 
 
+def is_imbalance_cheap(case: Case) -> bool:
+    """Whether the fixed rule may run a unit that costs more than the imbalance it prevents."""
+    return operating_terms(case).imbalance_penalty_per_mwh < Fleet(case).dearest_per_mwh
+
+
 def band_edges(count: int) -> Array:
     """As probabilities, from 0 to 1."""
     return np.linspace(0, 1, count + 1) ** _SKEW
@@ -58,6 +65,8 @@ class Aim:
     risks: Array
     """Of leaving the low envelope, then of each group of the high one. 1 asks nothing."""
     guards: tuple[Guard, ...] = ()
+    sheds: bool = False
+    """Whether the bands may lose load where that is cheaper than to serve it."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -99,6 +108,7 @@ class Surrogate:
             self.promises.calm,
             rows,
             whole=self.is_small,
+            sheds=aim.sheds,
         )
         gives = [model.add_guard(guard, self.promises.rows) for guard in aim.guards]
         search = Search(model, self.settings.gap, attrs.evolve(control, say=lambda _: None))
@@ -180,7 +190,8 @@ class Surrogate:
         return np.concatenate(list(map(self.required, sampled)))
 
     @functools.cached_property
-    def _atoms(self) -> Atoms | None:
+    def atoms(self) -> Atoms | None:
+        """What draws require, if that takes only a few values, as from an ensemble."""
         atoms = Atoms.of([self._required[:_GUIDE_DRAWS], self._required[_GUIDE_DRAWS:]])
         return atoms if atoms is not None and len(atoms.counts) <= _MOST_ATOMS else None
 
@@ -192,8 +203,8 @@ class Surrogate:
         allowed = (risks[: len(groups)] * size).astype(int)
         if (allowed >= size).all():
             return
-        if self._atoms is not None:
-            chance.formulate_atoms(self._atoms.required_mw, self._atoms.counts, allowed)
+        if self.atoms is not None:
+            chance.formulate_atoms(self.atoms.required_mw, self.atoms.counts, allowed)
             return
         tails = [
             attrs.evolve(tails_of([self._required[:, group]], [slice(None)], count)[0], group=group)
