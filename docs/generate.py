@@ -66,6 +66,8 @@ PARTS = {
         "A unit's `initial`": ccts.InitialState,
         "`grid.wind_farms[]`": ccts.WindFarm,
         "`grid.renewable_units[]`": ccts.RenewableUnit,
+        "`grid.storage_units[]`": ccts.StorageUnit,
+        "`security`": ccts.Security,
         "`reserve`": ccts.Reserve,
         "Normal `uncertainty`": ccts.NormalDistribution,
         "`uncertainty` from [history](history.md)": ccts.HistoryDistribution,
@@ -90,6 +92,8 @@ PARTS = {
         "`schedule.renewable_units.<name>`": schedule.RenewableSchedule,
         "`schedule.lines.<name>`": schedule.LineSchedule,
         "`schedule.dc_links.<name>`": schedule.LinkSchedule,
+        "`schedule.storage_units.<name>`": schedule.StorageSchedule,
+        "`schedule.binding_outages[]`": schedule.BindingOutage,
         "`schedule.buses.<name>`": schedule.BusSchedule,
     },
     "Simulation": {
@@ -103,6 +107,8 @@ PARTS = {
         "`operation.renewable_units.<name>`": simulation.RenewableOperation,
         "`operation.lines.<name>`": simulation.LineOperation,
         "`operation.dc_links.<name>`": simulation.LinkOperation,
+        "`operation.storage_units.<name>`": simulation.StorageOperation,
+        "`binding_outages[]`": simulation.OutageOperation,
     },
     "Sweep": {"From `sweep`": ccts.Sweep, "`points[]`": sweep.SweepPoint},
     "Backtest": {

@@ -20,6 +20,7 @@ from ccts.reports.plots.operation import (
     imbalance,
     imbalance_by_bus,
 )
+from ccts.reports.plots.stores import storage
 
 __all__ = [
     "backtest",
@@ -40,5 +41,6 @@ __all__ = [
     "policy_prices",
     "prices",
     "save",
+    "storage",
     "wind",
 ]

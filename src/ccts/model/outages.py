@@ -10,7 +10,7 @@ from ccts.model.flows import BLOCK, OVERLOAD_MW, PER_PERIOD, Flows, intact
 from ccts.model.program import Program
 from ccts.model.slack import Slacks
 from ccts.model.terms import ABSENT, Index, Term
-from ccts.network.outages import OutageFactors
+from ccts.network.outages import OutageFactors, Pairs
 
 _NO_LIMIT_MW = 1e18
 _BINDING_MW = 1e-5
@@ -76,10 +76,14 @@ class OutageLimits:
                 weights[outage, period] += sign * duals[row] * factor
         return weights
 
+    def at_limit(self, flow_mw: Array) -> tuple[Pairs, Index]:
+        """Each line's worst outage, with each period in which that takes it to its limit."""
+        near_mw = np.broadcast_to(self._limit_mw - _BINDING_MW, flow_mw.shape)
+        return self._factors.worst(flow_mw, near_mw)[:2]
+
     def binding(self, flow_mw: Array, duals: Array) -> tuple[BindingOutage, ...]:
         """Each pair that has a price, and the worst for any other line that is at its limit."""
-        near_mw = np.broadcast_to(self._limit_mw - _BINDING_MW, flow_mw.shape)
-        pairs, periods, _ = self._factors.worst(flow_mw, near_mw)
+        pairs, periods = self.at_limit(flow_mw)
         priced = {
             key[:3]: (factor, -duals[row] / self._case.period_hours)
             for key, (factor, row) in self._rows.items()

@@ -11,9 +11,10 @@ from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.reports.backtest import risk_interval
 from ccts.reports.blocks import Outcome, check_outcome
-from ccts.reports.operated import OperatedSeries
+from ccts.reports.fuels import UNLABELLED, output_by_fuel
+from ccts.reports.operated import OperatedSeries, Series
 from ccts.reports.promise import standing
-from ccts.reports.series import ScheduleSeries, curtailed_mwh, wind_quantiles
+from ccts.reports.series import ScheduleSeries, curtailed_mwh, stacked, wind_quantiles
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result, Risk, Validation
 from ccts.results.simulation import Simulation
@@ -28,6 +29,7 @@ _SERIES = {
     "lines": ("flow_mw", "shadow_price_per_mwh"),
     "dc_links": ("flow_mw",),
     "buses": ("price_per_mwh",),
+    "storage_units": ("charge_mw", "discharge_mw", "spill_mw", "level_mwh"),
 }
 
 
@@ -156,6 +158,29 @@ def _of_schedule(result: Result) -> dict[str, Columns]:
     }
     probability, total_mw = wind_quantiles(result)
     tables["wind_quantiles"] = {"probability": probability, "period": period, "total_mw": total_mw}
+    if result.case.security is not None:
+        tables["binding_outages"] = (
+            _columns(series.binding_outages, str, "outage", "line")
+            | _columns(series.binding_outages, int, "period")
+            | _columns(series.binding_outages, float, "flow_mw", "shadow_price_per_mwh")
+        )
+    return _for_its_grid(tables, series)
+
+
+def _for_its_grid(tables: dict[str, Columns], series: Series) -> dict[str, Columns]:
+    """With fuels if any unit is labelled, and with storage only if there is some."""
+    case = series.case
+    if not case.grid.storage_units:
+        del tables["storage_units"]
+    if fuels := output_by_fuel(series):
+        for kind in UNLABELLED:
+            labels = _texts(getattr(case.grid, kind), "fuel")["fuel"]
+            tables[kind]["fuel"] = labels[:, None].repeat(case.periods, axis=1)
+        tables["fuels"] = {
+            "fuel": np.array(list(fuels), str),
+            "period": np.arange(1, case.periods + 1),
+            "output_mw": np.array([mw.sum(axis=0) for mw in fuels.values()]),
+        }
     return tables
 
 
@@ -190,7 +215,18 @@ def _of_simulation(simulation: Simulation) -> dict[str, Columns]:
         tables[kind] |= {key: series.of(kind, key) for key in keys}
     tables["system"] = {"name": np.array(["all buses"]), "period": period}
     tables["system"] |= {key: series.by_period(key)[None] for key in series.by_kind()["buses"]}
-    return tables
+    if simulation.case.security is not None:
+        tables["binding_outages"] = _operated_outages(simulation)
+    return _for_its_grid(tables, series)
+
+
+def _operated_outages(simulation: Simulation) -> Columns:
+    pairs = simulation.binding_outages
+    rows = {f"binding_outages[{i}].at_limit_share": p.at_limit_share for i, p in enumerate(pairs)}
+    share = stacked(simulation.case, rows)
+    pair, period = np.nonzero(share)
+    names = {key: column[pair] for key, column in _columns(pairs, str, "outage", "line").items()}
+    return names | {"period": period + 1, "at_limit_share": share[pair, period]}
 
 
 def _points(sweep: Sweep) -> Columns:

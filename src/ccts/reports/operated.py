@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
-from ccts.reports.series import stacked
+from ccts.reports.series import ScheduleSeries, stacked
 from ccts.results.simulation import Operation, Simulation
 
 
@@ -24,6 +24,9 @@ class OperatedSeries:
 
     def names(self, kind: str) -> list[str]:
         return [element.name for element in getattr(self.case.grid, kind)]
+
+    def titled(self, title: str) -> str:
+        return f"{title}, on average" if self.simulation.outcomes > 1 else title
 
     def of(self, kind: str, key: str) -> Array:
         found = getattr(self.simulation.operation, kind)
@@ -60,3 +63,7 @@ class OperatedSeries:
         """The lines that have a limit: the longest at it first, then the most loaded."""
         hours, peak = self.summed("lines", "at_limit_share"), self.peak_loading().max(axis=1)
         return [line for line in np.lexsort((-peak, -hours)).tolist() if not np.isnan(peak[line])]
+
+
+Series = ScheduleSeries | OperatedSeries
+"""Both have `case`, `names`, `of` and `titled`."""

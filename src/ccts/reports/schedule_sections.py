@@ -8,7 +8,10 @@ from ccts.domain.fields import Array
 from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.reports.blocks import Section, Table
+from ccts.reports.fuels import fuel_sections
+from ccts.reports.outages import outage_sections
 from ccts.reports.series import NEGLIGIBLE, ScheduleSeries, curtailed_mwh, period_groups
+from ccts.reports.storage import storage_sections
 from ccts.reports.text import counted, money, number, percent, spans
 from ccts.results.result import Result
 
@@ -26,12 +29,15 @@ def schedule_sections(result: Result) -> Iterator[Section]:
     if result.costs is not None:
         yield _costs(result, result.costs)
     yield _dispatch(series)
+    yield from fuel_sections(series)
+    yield from storage_sections(series)
     if grid.thermal_units:
         yield _commitment(series)
     if grid.wind_farms:
         yield _wind(series, result)
     if grid.lines:
         yield _lines(series)
+    yield from outage_sections(result.case, series.binding_outages, series.titled("Line outages"))
     yield _prices(series)
     yield _periods(series)
 
@@ -41,6 +47,7 @@ def _dispatch(series: ScheduleSeries) -> Section:
         "thermal units": series.output_mw,
         "wind farms": series.committed_mw,
         "renewable units": series.of("renewable_units", "output_mw"),
+        "storage": series.of("storage_units", "discharge_mw"),
     }
     load = (
         f"The load is {number(series.mwh(series.load_mw))} MWh, "
@@ -49,6 +56,8 @@ def _dispatch(series: ScheduleSeries) -> Section:
     supplies = [f"{number(series.mwh(mw))} from {kind}" for kind, mw in sources.items() if mw.size]
     verb = "Planned" if series.is_plan else "Scheduled"
     supply = f" {verb}, in MWh: {'; '.join(supplies)}." if supplies else ""
+    if (charge_mw := series.of("storage_units", "charge_mw")).size:
+        supply += f" Storage takes in {number(series.mwh(charge_mw))} MWh."
     if not series.is_plan:
         return Section("dispatch", "Dispatch", [load + supply])
     return Section("dispatch", "Plan", [_PLAN, load + supply])
@@ -132,8 +141,9 @@ def _lines(series: ScheduleSeries) -> Section:
         return Section("lines", title, ["No line has a limit."])
     if not binding:
         peak = percent(series.loading[ranked[0]].max())
+        binds = "binds before an outage" if series.case.security else "binds"
         summary = (
-            f"No line binds. The most loaded, {names[ranked[0]]}, reaches {peak} of its limit."
+            f"No line {binds}. The most loaded, {names[ranked[0]]}, reaches {peak} of its limit."
         )
         return Section("lines", title, [summary])
     rows = [

@@ -27,6 +27,7 @@ class ScheduleSeries:
         self.case = result.case
         self.is_plan = redispatch_of(result.case) is not None
         """Whether it is only the dispatch at the forecast, which each outcome replaces."""
+        self.binding_outages = result.schedule.binding_outages
         self._schedule = result.schedule
 
     def names(self, kind: str) -> list[str]:

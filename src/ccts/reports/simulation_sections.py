@@ -6,8 +6,11 @@ import numpy as np
 
 from ccts.domain.recourse import operating_terms
 from ccts.reports.blocks import Section, Table
+from ccts.reports.fuels import fuel_sections
 from ccts.reports.operated import OperatedSeries
+from ccts.reports.outages import operated_outage_sections
 from ccts.reports.series import period_groups
+from ccts.reports.storage import net_storage_mw, storage_sections
 from ccts.reports.text import counted, energy, money, number, percent, spans
 from ccts.results.simulation import Simulation
 
@@ -29,8 +32,11 @@ def simulation_sections(simulation: Simulation) -> Iterator[Section]:
     if simulation.outcomes > 1:
         yield _tail(simulation)
     yield _wind(series)
+    yield from fuel_sections(series)
+    yield from storage_sections(series)
     if simulation.case.grid.lines:
         yield _lines(series)
+    yield from operated_outage_sections(simulation)
 
 
 def simulation_periods(simulation: Simulation) -> Section:
@@ -43,6 +49,8 @@ def simulation_periods(simulation: Simulation) -> Section:
         "Lost load\nMW": series.by_period("lost_load_mw"),
         "Dumped\nMW": series.by_period("dumped_mw"),
     }
+    if simulation.case.grid.storage_units:
+        means["Storage\nnet MW"] = net_storage_mw(series).sum(axis=0)
     rows = [
         [spans(range(g.start + 1, g.stop + 1)), *(number(mw[g].mean(), 2) for mw in means.values())]
         for g in groups
@@ -139,7 +147,10 @@ def _lines(series: OperatedSeries) -> Section:
     hours, share = series.summed("lines", "at_limit_share"), series.of("lines", "at_limit_share")
     if not (binding := [line for line in ranked if hours[line]]):
         peak = percent(series.peak_loading()[ranked[0]].max())
-        summary = f"No line reaches its limit. The most loaded, {names[ranked[0]]}, reaches {peak}."
+        limit = "limit before an outage" if series.case.security else "limit"
+        summary = (
+            f"No line reaches its {limit}. The most loaded, {names[ranked[0]]}, reaches {peak}."
+        )
         return Section("lines", "Line loading", [summary])
     rows = [
         (

@@ -48,7 +48,7 @@ def to_csv(document: Outcome, table: str) -> str:
 
 
 def _tidy(table: Columns) -> Columns:
-    if "period" not in table:
+    if all(column.ndim == 1 for column in table.values()):
         return table
     (first, elements), (_, periods), *series = table.items()
     axes = {first: elements.repeat(len(periods)), "period": np.tile(periods, len(elements))}

@@ -45,6 +45,27 @@ class RenewableOperation:
 
 
 @attrs.frozen(kw_only=True)
+class StorageOperation:
+    """One storage unit, per period."""
+
+    charge_mw: tuple[float, ...] = _series("Mean power taken in")
+    discharge_mw: tuple[float, ...] = _series("Mean power given out")
+    spill_mw: tuple[float, ...] = _series("Mean inflow let go")
+    level_mwh: tuple[float, ...] = _series("Mean level at the end of the period")
+
+
+@attrs.frozen(kw_only=True)
+class OutageOperation:
+    """An outage that would take a line to its emergency limit in some outcome."""
+
+    outage: str = attrs.field(metadata=about("Name of the line that is lost"))
+    line: str = attrs.field(metadata=about("Name of the line that then reaches its limit"))
+    at_limit_share: tuple[float, ...] = _series(
+        "Per period, the share of the outcomes in which it does, and this is its worst outage"
+    )
+
+
+@attrs.frozen(kw_only=True)
 class LinkOperation:
     """One DC link, per period."""
 
@@ -80,6 +101,7 @@ class Operation:
     lines: dict[str, LineOperation] = attrs.field(factory=dict)
     dc_links: dict[str, LinkOperation] = attrs.field(factory=dict)
     buses: dict[str, Imbalance] = attrs.field(factory=dict)
+    storage_units: dict[str, StorageOperation] = attrs.field(factory=dict)
 
 
 @attrs.frozen(kw_only=True)
@@ -180,6 +202,9 @@ class Simulation(Summarised):
     )
     by_period: Imbalance = attrs.field(metadata=about("Of all buses together"))
     operation: Operation
+    binding_outages: tuple[OutageOperation, ...] = attrs.field(
+        default=(), metadata=about("Where the case's `security` limits a dispatch")
+    )
     commitment: dict[str, tuple[bool, ...]] = attrs.field(
         metadata=about("Each thermal unit's state in the result. A quick start's binds nothing")
     )

@@ -80,7 +80,7 @@ class Outcomes:
             totals = {}
             for distinct in firsts.argsort().tolist():
                 outcome = tester.operate(batch[firsts[distinct]])
-                more, totals[distinct] = measured(self.case, outcome, counts[distinct])
+                more, totals[distinct] = measured(operator, outcome, counts[distinct])
                 values = added(values, more)
             in_order = [totals[distinct] for distinct in which.ravel().tolist()]
             costs += [each.cost for each in in_order]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ccts.domain.case import Case
 from ccts.domain.dispatch import IMBALANCE_MW
 from ccts.domain.fields import Array
+from ccts.model.outages import OutageLimits
 from ccts.operation.operator import Operated
 from ccts.results.simulation import OutcomeTotals
 
@@ -36,9 +37,21 @@ def series_of(case: Case, outcome: Operated) -> dict[str, NDArray[Any]]:
         "lines.most_flow_mw": np.abs(dispatch.flow_mw),
         "lines.at_limit_share": np.abs(dispatch.flow_mw) >= _AT_LIMIT * limit_mw,
         "dc_links.flow_mw": dispatch.link_mw,
+        **{f"storage_units.{key}": values for key, values in dispatch.storage.items()},
         **_imbalance("buses", lost_mw, dumped_mw),
         **_imbalance("system", lost_mw.sum(axis=0)[None], dumped_mw.sum(axis=0)[None]),
     }
+
+
+def outage_series(outages: OutageLimits | None, outcome: Operated) -> dict[str, NDArray[Any]]:
+    """By "outages.lost.line", with the places of the two lines; only for the pairs that bind."""
+    found: dict[str, NDArray[Any]] = {}
+    if outages is not None:
+        flow_mw = outcome.dispatch.flow_mw
+        pairs, periods = outages.at_limit(flow_mw)
+        for lost, line, period in zip(pairs.outage, pairs.line, periods, strict=True):
+            found.setdefault(f"outages.{lost}.{line}", np.zeros(flow_mw.shape[1]))[period] = 1
+    return found
 
 
 def totals_of(case: Case, outcome: Operated) -> OutcomeTotals:

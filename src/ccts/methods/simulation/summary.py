@@ -15,7 +15,7 @@ from ccts.domain.schedule import costs_of
 from ccts.methods import binomial
 from ccts.methods.simulation.chunks import Outcomes
 from ccts.methods.simulation.tally import Tally
-from ccts.results.simulation import CostTail, Frequency, Imbalance, Operation
+from ccts.results.simulation import CostTail, Frequency, Imbalance, Operation, OutageOperation
 
 _PROBABILITIES = (*(k / 100 for k in range(100)), 0.995, 0.999, 1.0)
 _DECIMALS = 9
@@ -53,6 +53,7 @@ def figures(outcomes: Outcomes, tally: Tally) -> dict[str, Any]:
         "by_outcome": tally.listed,
         "by_period": _element(Imbalance, "system", 0, means),
         "operation": _operation(case, means),
+        "binding_outages": tuple(_binding_outages(case, means)),
     }
 
 
@@ -96,6 +97,14 @@ def _operation(case: Case, means: dict[str, Array]) -> Operation:
             for row, element in enumerate(getattr(case.grid, field.name))
         }
     return Operation(**kinds)
+
+
+def _binding_outages(case: Case, means: dict[str, Array]) -> Iterator[OutageOperation]:
+    names = [line.name for line in case.grid.lines]
+    keys = [key for key in means if key.startswith("outages.")]
+    for lost, line in sorted(tuple(map(int, key.split(".")[1:])) for key in keys):
+        share = means[f"outages.{lost}.{line}"].round(_DECIMALS)
+        yield OutageOperation(outage=names[lost], line=names[line], at_limit_share=share)
 
 
 def _element(cls: Any, kind: str, row: int, means: dict[str, Array]) -> Any:

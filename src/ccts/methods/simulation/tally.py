@@ -7,10 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.methods.simulation.measures import series_of, totals_of
-from ccts.operation.operator import Operated
+from ccts.methods.simulation.measures import outage_series, series_of, totals_of
+from ccts.operation.operator import Operated, Operator
 from ccts.results.simulation import OutcomeTotals
 
 
@@ -31,11 +30,15 @@ class Tally:
         return {key: v if _is_peak(key) else v / count for key, v in self.values.items()}
 
 
-def measured(case: Case, outcome: Operated, count: int) -> tuple[dict[str, Array], OutcomeTotals]:
+def measured(
+    operator: Operator, outcome: Operated, count: int
+) -> tuple[dict[str, Array], OutcomeTotals]:
     """The values of a tally of `count` equal outcomes, and the totals of one."""
+    case, outages = operator.case, operator.model.dispatch.balance.outages
     totals = totals_of(case, outcome)
     # A resume file does not keep the shape of an empty array.
     found: dict[str, Any] = {k: v for k, v in series_of(case, outcome).items() if v.size} | {
+        **outage_series(outages, outcome),
         "costs": attrs.astuple(outcome.costs),
         "broken": outcome.broken,
         "imbalance": [outcome.dispatch.imbalanced.any()],
@@ -47,9 +50,9 @@ def measured(case: Case, outcome: Operated, count: int) -> tuple[dict[str, Array
 
 
 def added(first: dict[str, Array], second: dict[str, Array]) -> dict[str, Array]:
-    """`first` may be empty."""
+    """A measure that one of them lacks is 0 there."""
     return second | {
-        key: (np.maximum if _is_peak(key) else np.add)(values, second[key])
+        key: (np.maximum if _is_peak(key) else np.add)(values, second.get(key, 0))
         for key, values in first.items()
     }
 

@@ -12,7 +12,7 @@ from ccts.io.files import PathLike
 from ccts.reports.blocks import Outcome
 from ccts.reports.destinations import Pending
 from ccts.reports.operated import OperatedSeries
-from ccts.reports.plots import evidence, generation, history, network, operation, style
+from ccts.reports.plots import evidence, generation, history, network, operation, stores, style
 from ccts.reports.plots.images import image
 from ccts.reports.series import NEGLIGIBLE, ScheduleSeries
 from ccts.reports.wind_model import WindHistory
@@ -56,6 +56,8 @@ def charts(document: Outcome) -> Iterator[Chart]:
 
 def _of_schedule(series: ScheduleSeries) -> Iterator[Chart]:
     yield Chart(generation.dispatch, "dispatch")
+    if series.case.grid.storage_units:
+        yield Chart(stores.storage, "storage")
     if units := generation.committed_units(series):
         yield Chart(generation.commitment, "commitment", style.rows_height(len(units)))
     if series.case.grid.wind_farms:
@@ -74,6 +76,8 @@ def _of_simulation(series: OperatedSeries) -> Iterator[Chart]:
     if series.simulation.outcomes > 1:
         yield Chart(operation.cost_tail, "tail")
     yield Chart(operation.curtailment, "wind")
+    if series.case.grid.storage_units:
+        yield Chart(stores.storage, "storage")
     if lines := series.lines_by_stress()[: operation.MOST_ROWS]:
         yield Chart(operation.congestion, "lines", style.rows_height(len(lines)))
 

@@ -6,14 +6,27 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
-from ccts.domain.fields import Array
+from ccts.domain.fields import Array, Series
+from ccts.reports.fuels import UNLABELLED, output_by_fuel
 from ccts.reports.plots import style
 from ccts.reports.series import NEGLIGIBLE, ScheduleSeries, wind_quantiles
+from ccts.reports.storage import net_storage_mw
 from ccts.reports.text import counted, stated
 from ccts.results.result import Result
 
 _MOST_LAYERS = 5
 _SLATE = LinearSegmentedColormap.from_list("slate", ["#3b4a63", "#c3cad6"])
+_MOST_FUELS = 8
+_FUEL_COLOURS = {
+    "nuclear": "#0f5a50",
+    "coal": "#3b4a63",
+    "gas": "#a3adbf",
+    "oil": style.VERMILION,
+    "hydro": style.BLUE,
+    "solar": "#f0c419",
+    UNLABELLED["renewable_units"].lower(): style.ORANGE,
+}
+_SPARE_COLOURS = style.GREEN, "#8c6d31", "#a9d8cb", "#843c39", "#bcbd22", "#fbd9b5", "#6a51a3"
 _LOADINGS = {
     "Off": style.BLANK,
     "At minimum": "#a9d8cb",
@@ -23,7 +36,10 @@ _LOADINGS = {
 
 
 def dispatch(result: Result, ax: Axes | None = None) -> Axes:
-    """Output stacked against the load. Over five running units are grouped by their time on."""
+    """Output stacked against the load, with storage below zero while it charges.
+
+    Units are grouped by `fuel`. Without labels, over five running units are by their time on.
+    """
     series = ScheduleSeries(style.needing(Result, result))
     ax = style.styled(ax, "Plan at the forecast" if series.is_plan else "Dispatch")
     edges = style.period_axis(ax, result.case)
@@ -44,13 +60,32 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def _layers(series: ScheduleSeries) -> list[tuple[str, Array, str]]:
+    layers, grid = _fuel_layers(series) or _unit_layers(series), series.case.grid
+    if grid.wind_farms:
+        is_taken = any(name.lower() == "wind" for name, _, _ in layers)
+        layers.append(("Wind farms" if is_taken else "Wind", series.committed_mw, style.SKY))
+    if grid.storage_units:
+        layers.append(("Storage", net_storage_mw(series), style.PURPLE))
+    return layers
+
+
+def _fuel_layers(series: ScheduleSeries) -> list[tuple[str, Array, str]]:
+    """The steadiest at the bottom."""
+    fuels = [each for each in output_by_fuel(series).items() if np.abs(each[1]).max() > NEGLIGIBLE]
+    if len(fuels) > _MOST_FUELS:
+        rest = [mw for _, mw in fuels[_MOST_FUELS - 1 :]]
+        fuels[_MOST_FUELS - 1 :] = [(counted(len(rest), "other fuel"), np.vstack(rest))]
+    fuels.sort(key=lambda each: each[1].sum(axis=0).std() / np.abs(each[1]).sum())
+    spare = iter((*_SPARE_COLOURS, style.MUTED))
+    return [(fuel, mw, _FUEL_COLOURS.get(fuel.lower()) or next(spare)) for fuel, mw in fuels]
+
+
+def _unit_layers(series: ScheduleSeries) -> list[tuple[str, Array, str]]:
     groups = _thermal_groups(series)
     shades = map(to_hex, _SLATE(np.linspace(0, 1, max(len(groups), 2))))
     layers = [(name, series.output_mw[units], next(shades)) for name, units in groups.items()]
     if series.case.grid.renewable_units:
         layers.append(("Renewables", series.of("renewable_units", "output_mw"), style.ORANGE))
-    if series.case.grid.wind_farms:
-        layers.append(("Wind", series.committed_mw, style.SKY))
     return layers
 
 
@@ -79,7 +114,8 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
     if not units:
         return style.nothing_to_draw(ax, "No thermal unit runs")
     fleet = result.case.grid.thermal_units
-    least, most = np.array([(unit.min_mw, unit.max_mw) for unit in fleet]).T[:, :, None]
+    least = result.case.table(_given(unit.min_mw_by_period, unit.min_mw) for unit in fleet)
+    most = result.case.table(_given(unit.max_mw_by_period, unit.max_mw) for unit in fleet)
     output = series.output_mw
     levels = np.select(
         [~series.on, output >= most - NEGLIGIBLE, output <= least + NEGLIGIBLE], [0, 3, 1], 2
@@ -89,6 +125,10 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
     if len(fleet) > style.MOST_NAMED_ROWS:
         style.label(ax.yaxis, f"{len(units):,} of {counted(len(fleet), 'unit')}, by time on")
     return ax
+
+
+def _given(by_period: Series | None, usual_mw: float) -> Series:
+    return usual_mw if by_period is None else by_period
 
 
 def committed_units(series: ScheduleSeries) -> list[int]:
