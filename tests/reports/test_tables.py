@@ -11,6 +11,7 @@ from ccts.reports.arrays import to_arrays
 from ccts.reports.tables import save_tables, to_csv, to_frames
 from ccts.results.backtest import BacktestDay, OperatedDay
 from tests.reports import made_up
+from tests.triangle import solved, triangle
 
 
 def rows(document, table):
@@ -28,8 +29,12 @@ def test_series_are_shaped_by_element_and_period():
 
 def test_every_stored_series_is_in_a_table_exactly():
     result = made_up.result(extras=True, farms=2, periods=5)
-    for kind, elements in attrs.asdict(result.schedule).items():
-        table = rows(result, kind)
+    kinds = attrs.asdict(result.schedule)
+    del kinds["binding_outages"]  # It has no series.
+    stored = solved(triangle(load_mw=(40, 150, 40, 150, 40)))
+    kinds["storage_units"] = attrs.asdict(stored.schedule)["storage_units"]
+    for kind, elements in kinds.items():
+        table = rows(stored if kind == "storage_units" else result, kind)
         assert len(table) == 5 * len(elements) > 0
         for row in table:
             for key, series in elements[row["name"]].items():

@@ -104,7 +104,7 @@ def _binding_outages(case: Case, means: dict[str, Array]) -> Iterator[OutageOper
     keys = [key for key in means if key.startswith("outages.")]
     for lost, line in sorted(tuple(map(int, key.split(".")[1:])) for key in keys):
         share = means[f"outages.{lost}.{line}"].round(_DECIMALS)
-        yield OutageOperation(outage=names[lost], line=names[line], at_limit_share=share)
+        yield OutageOperation(outage=names[lost], line=names[line], at_limit_share=tuple(share))
 
 
 def _element(cls: Any, kind: str, row: int, means: dict[str, Array]) -> Any:
