@@ -67,3 +67,14 @@ def test_the_explanation(terms, words, method, setting):
     result = solved(case, method=method, scenarios=3)
     assert result.status == "infeasible"
     assert words in " ".join(result.explanation)
+
+
+def test_an_outage_is_named_where_it_keeps_the_reserve_from_being_held():
+    case = triangle(store=None, load_mw=(150,), min_mw=110)
+    case = attrs.evolve(case, reserve=ccts.Reserve(type="capacity", requirement_mw=200))
+    assert solved(case).explanation == (
+        "In period 1, the units fall 50 MW short of the reserve.",
+        "Or else the line outages are the cause.",
+        "In period 1, after the loss of line AB, line CA would have to carry 10 MW over its "
+        "emergency limit of 100 MW.",
+    )

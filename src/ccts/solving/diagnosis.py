@@ -44,18 +44,34 @@ def explain(
         return stuck
     free_wind = Shortage.of_sample(case.capacity_mw.clip(max=1e9) * np.ones((1, *case.wind_shape)))
     unpriced = attrs.evolve(case, shortage_penalty_per_mwh=0.0)
-    prices: dict[Family, float] = {}
-    for suspects in _SUSPECTS:
-        prices = dict.fromkeys(prices, 1e-3) | dict.fromkeys(suspects, 1.0)
+
+    def blame(suspects: tuple[Family, ...], others: list[Family]) -> tuple[str, ...] | None:
+        """Empty if breaking these rows is not enough, and None if time runs out."""
+        prices = dict.fromkeys(others, 1e-3) | dict.fromkeys(suspects, 1.0)
         model = CommitmentModel(control.open(), unpriced, free_wind, extra_rows, prices)
         if not any(model.slacks.columns.get(family, np.zeros(0)).size for family in suspects):
-            continue
+            return ()
         require(model)
         search = Search(model, 0.01, attrs.evolve(control, say=lambda _: None))
         status = search.run()
         if search.best is not None:
             return _findings(model, search.best.values, suspects)
-        if status != "infeasible":
+        return () if status == "infeasible" else None
+
+    cleared: list[Family] = []
+    for suspects in _SUSPECTS:
+        found = blame(suspects, cleared)
+        cleared += suspects
+        if (
+            found
+            and case.security
+            and "outage" not in cleared
+            and (other := blame(("outage",), []))
+        ):
+            return (*found, "Or else the line outages are the cause.", *other)
+        if found:
+            return found
+        if found is None:
             return ("No schedule exists. There was no time left to find out why.",)
     if extra_rows is None:
         raise SolverError("the solver called a problem infeasible in which everything may give")
