@@ -23,7 +23,7 @@ SCENARIO_VALUES = 15_000_000
 """Scenarios times farms times periods in one sample, so that its result file can be read."""
 
 POLICY_WEIGHTS = 30_000_000
-"""A policy's rows times farms times periods."""
+"""Those that are not zero; all of them, for a policy with its own `required`."""
 
 HISTORY_SIZE = 2_500
 """Farms, and periods, of a wind history: each has a correlation matrix."""

@@ -28,8 +28,8 @@ class Allocation:
     """What came of it. An `infeasible` outcome is about the levels tried, not about the case."""
 
     outcome: Outcome
-    ending: Ending | Literal["exact"]
-    """`exact` if no other levels could have done better on this sample."""
+    ending: Ending | Literal["exact", "even"]
+    """`exact` if no other levels could do better on this sample; `even` if none was tried."""
     levels_mw: Array | None = None
     """Where a local search ended."""
 
@@ -54,7 +54,7 @@ class FittingSample(abc.ABC):
         """`search` is the problem's, and has not run yet."""
 
     @abc.abstractmethod
-    def _floors_mw(self) -> Floors: ...
+    def _floors_mw(self) -> Floors | None: ...
 
     def cost_past_jump(self, problem: CommitmentProblem, allowed: int) -> float | None:
         """Of some schedule that a larger allowance admits; None if no jump is known before it."""
@@ -63,13 +63,15 @@ class FittingSample(abc.ABC):
     def elasticity(self, search: Search[CommitmentModel]) -> float | None:
         """Roughly, the share of the cost that dividing the risk by e adds.
 
-        None if not even a tenth more risk would make the relaxation feasible.
+        None if the sample cannot tell, or not even a tenth more risk would be feasible.
         """
         chance = search.model.chance
         assert chance is not None
+        if (known := self._floors_mw()) is None:
+            return None
         if search.model.program.is_large:
             return math.inf  # Finding out would take longer than any sample takes to draw.
-        floors, spreads, looser = self._floors_mw()
+        floors, spreads, looser = known
         chance.require(floors)
         elasticity: float | None
         if (relaxed := search.relax(precision=1)).found:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
 
 from ccts.checker.findings import tolerance_mw
 from ccts.checker.tables import Table
@@ -63,16 +64,33 @@ class PolicyRows:
     def __init__(self, case: Case) -> None:
         self._policy = policy = case.policy
         groups = policy.groups(case) if policy is not None and case.grid.wind_farms else ()
-        self.groups = [rows for group in groups if (rows := list(group))]
-        self._weights = np.array([row.weights for rows in self.groups for row in rows])
-        self._ends = np.cumsum([len(rows) for rows in self.groups])
+        self.groups: list[list[str]] = []
+        """The rows' names."""
+        weights = []
+        for group in groups:
+            names = []
+            for row in group:
+                names.append(row.name)
+                cells = np.flatnonzero(row.weights != 0)
+                weights.append((row.weights.flat[cells], np.full(len(cells), len(weights)), cells))
+            self.groups += [names] if names else []
+        self._ends = np.cumsum([len(names) for names in self.groups])
+        if weights:
+            values, rows, cells = map(np.concatenate, zip(*weights, strict=True))
+            shape = len(weights), math.prod(case.wind_shape)
+            self._weights = sparse.csr_array((values, (rows, cells)), shape)
 
     def short_mw(self, counted_mw: Array, wind_mw: Array) -> list[Array]:
         """For each group, how far `counted_mw` falls short of each row, as (scenarios, rows)."""
         if self._policy is None or not self.groups:
             return []
-        required_mw = self._policy.required(self._weights, wind_mw)
-        short_mw = required_mw - np.tensordot(self._weights, counted_mw)
+        if self._policy._requires_a_share:
+            flat_mw = wind_mw.reshape(len(wind_mw), -1)
+            required_mw = self._policy.utilization * (self._weights @ flat_mw.T).T
+        else:
+            weights = self._weights.toarray().reshape(-1, *counted_mw.shape)
+            required_mw = self._policy.required(weights, wind_mw)
+        short_mw = required_mw - self._weights @ counted_mw.ravel()
         return np.split(short_mw, self._ends[:-1], axis=1)
 
 
@@ -83,13 +101,13 @@ def policy_violations(case: Case, committed_mw: Array, wind_mw: Array) -> Iterat
     policy = PolicyRows(case)
     # The product may fall a rounding error short of a whole number, as 0.58 × 50 does.
     allowed = math.floor(case.policy.risk * len(wind_mw) * (1 + 1e-14))
-    for rows, group_mw in zip(policy.groups, policy.short_mw(committed_mw, wind_mw), strict=True):
+    for names, group_mw in zip(policy.groups, policy.short_mw(committed_mw, wind_mw), strict=True):
         worst_mw = group_mw.max(axis=1)
         if (broken := np.count_nonzero(~(worst_mw <= TOLERANCE_MW))) > allowed:
             first_too_many = np.argsort(-worst_mw)[allowed]
-            row = rows[group_mw[first_too_many].argmax()]
+            name = names[group_mw[first_too_many].argmax()]
             cause = (
                 f"is broken in {broken} of {len(wind_mw)} scenarios, but may be in {allowed}: "
                 f"the committed wind is {worst_mw[first_too_many]:.6g} MW short"
             )
-            yield Problem(f"policy, {row.name}", cause)
+            yield Problem(f"policy, {name}", cause)

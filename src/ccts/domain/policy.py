@@ -77,6 +77,11 @@ class ChanceConstraintPolicy(Strategy, abc.ABC):
         flat = self.utilization * weights.reshape(len(weights), -1)
         return wind_mw.reshape(len(wind_mw), -1) @ flat.T
 
+    @property
+    def _requires_a_share(self) -> bool:
+        """Whether `required` is the default, which needs no dense weights."""
+        return getattr(self.required, "__func__", None) is ChanceConstraintPolicy.required
+
     def describe_promise(self, verb: str = "commit") -> str:
         """What the rows ask, as words that follow "promised to" and leave out the risk.
 

@@ -14,6 +14,7 @@ import attrs
 import numpy as np
 
 from ccts.allocation.atoms import Atoms
+from ccts.allocation.even import EvenSample, even_levels_mw
 from ccts.allocation.levels import Allocation, DiffuseSample, DiscreteSample, FittingSample
 from ccts.allocation.tails import tails_of
 from ccts.domain.case import Case
@@ -37,8 +38,10 @@ _EVENTS = 15_000
 _MORE_EFFORT = 10
 _WORTH_REFITTING = 1.15  # More risk allowed than a schedule was fitted to, as a factor.
 _SLACK = 0.25  # A schedule that takes less of the risk allowed is not bound by the policy.
+_MOST_DIFFUSE_VALUES = 350_000_000
 _MOST_DISCRETE_VALUES = 100_000_000  # Drawn, of a sample that takes no memory.
 _TAIL_VALUES = 8_000_000
+_MANY_ROWS, _FLATTERY = 200, 0.05  # Past both, in one group, levels are not fitted one by one.
 _GUIDE_DRAWS = 5_000
 _REDUCED_DRAWS = 10_000
 _SHORTAGE_DRAWS = 200_000
@@ -50,6 +53,10 @@ _INCUMBENTS = 0.05
 """The rest of the error. The k-th schedule tested ahead of a time limit gets 1 / k(k + 1) of it."""
 
 _CAVEATS = {
+    "even": (
+        "The policy has too many rows to fit each one's level, so they share the risk about "
+        "evenly. This schedule keeps the promise, but one that shares it otherwise may be cheaper."
+    ),
     "stalled": (
         "The search for the cheapest allocation of the risk stalled. This schedule keeps the "
         "promise, but may be far from the cheapest that does: `ccts validate` bounds how far."
@@ -61,6 +68,7 @@ _CAVEATS = {
 }
 _FAILURES = {
     "exact": "No schedule leaves the margin of risk that a certificate needs.",
+    "even": "No schedule keeps the promise with the risk shared evenly between the policy's rows.",
     "fitted": OUT_OF_TIME,
     "stalled": "The search for levels that the system can meet gave up.",
     "out of time": OUT_OF_TIME,
@@ -164,16 +172,20 @@ class Certifier:
     ) -> bool:
         """Settles the effort, from the share of the cost that the samples' margin adds."""
         self.effort = 1
+        values = self._draws(promise) * math.prod(self.case.wind_shape)
+        is_discrete = isinstance(sample, DiscreteSample)
+        if not is_discrete and 2 * values > _MOST_DIFFUSE_VALUES:
+            return False
         if (elasticity := sample.elasticity(search)) is None:
             return False
         margin = math.log(promise.calibration.risk * sample.size / (sample.allowed + 1))
         in_gaps = elasticity * margin / max(self.settings.gap, 1e-9)
-        if isinstance(sample, DiscreteSample):
+        if is_discrete:
             # Any margin may cross a jump. It shrinks as the root of the effort.
-            most = _MOST_DISCRETE_VALUES / (self._draws(promise) * math.prod(self.case.wind_shape))
+            most = _MOST_DISCRETE_VALUES / values
             self.effort = int(max(_MORE_EFFORT, min(in_gaps**2, most, _MORE_EFFORT**2)))
         elif in_gaps > 1:
-            self.effort = _MORE_EFFORT
+            self.effort = min(_MORE_EFFORT, _MOST_DIFFUSE_VALUES // values)
         return self.effort > 1
 
     def _offer(self, outcome: Outcome) -> None:
@@ -216,7 +228,7 @@ class Certifier:
         # Each row whose level is fitted flatters the sample by about one scenario.
         fitted = max(group.stop - group.start for group in groups) - 1
 
-        def allowed(size: int) -> int:
+        def allowed(size: int, fitted: int = fitted) -> int:
             return max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
 
         required = self._requirements(promise, index)
@@ -228,10 +240,18 @@ class Certifier:
         self.control.say("Drawing scenarios")
         if atoms := Atoms.of(required(whole)):
             return DiscreteSample(whole, allowed(whole), atoms)
+        if fitted > max(_MANY_ROWS, _FLATTERY * allowed(size, 0)):
+            size = min(whole, max(size, _TAIL_VALUES // len(groups)))
+            guide = map(promise.rows.required, self._batches(_GUIDE_DRAWS, Stream.GUIDE))
+            levels_mw = even_levels_mw(guide, required(size), groups, allowed(size, 0))
+            return EvenSample(size, allowed(size, 0), levels_mw)
         tails = tails_of(required(size), groups, allowed(size))
         return DiffuseSample(
             size, allowed(size), tails, lambda: np.concatenate(list(required(_REDUCED_DRAWS)))
         )
+
+    def _batches(self, count: int, stream: Stream) -> Iterator[Array]:
+        return batches(self.case, count, generator(self.settings.seed, stream))
 
     def _known_atoms(self, promise: Promise, size: int) -> Atoms | None:
         """From the distribution's own list of its members, unless a sampler was chosen."""

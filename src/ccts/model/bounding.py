@@ -57,7 +57,8 @@ class BoundingModel(RedispatchModel):
         """Rows that share no period can share a dispatch whose periods are apart."""
         if (rows := PolicyRows.of(self.case)) is None:
             return
-        periods, left = np.abs(rows.weights).sum(axis=1) > 0, np.isfinite(floors.levels_mw)
+        periods = [rows.weights_of(row).any(axis=0) for row in range(len(rows.names))]
+        left = np.isfinite(floors.levels_mw)
         for _ in range(_MOST_LAYERS):
             layer, taken = np.zeros_like(left), np.zeros(self.case.periods, dtype=bool)
             for row in np.flatnonzero(left):
@@ -65,7 +66,7 @@ class BoundingModel(RedispatchModel):
                     layer[row], left[row], taken = True, False, taken | periods[row]
             if layer.any():
                 block = self.add_outcome(np.inf, 0.0, linked=bool(layer.sum() == 1))
-                totals = block.policy_totals(rows.weights)
+                totals = block.policy_totals(rows)
                 self.program.add_rows("floor", [totals], ">", floors.levels_mw, layer)
 
     def add_expected_cost(self, cells: Cells, totals: Shortage) -> None:

@@ -11,7 +11,7 @@ from ccts.domain.fields import Array
 from ccts.model.formulations import FormulationStrategy
 from ccts.model.program import Program
 from ccts.model.slack import Slacks
-from ccts.model.terms import Index, Term
+from ccts.model.terms import Index, Term, weighted
 from ccts.model.totals import Totals, add_star
 from ccts.model.wind import Wind
 from ccts.policies.rows import PolicyRows
@@ -33,9 +33,9 @@ class Chance:
         self._program = program
         self.rows, self.columns, self._wind = rows, columns, wind
         count = len(rows.names)
-        self._least = (rows.weights.clip(max=0) * most_mw).sum(axis=(1, 2))
+        self._least = rows.least_totals(most_mw)
         self.levels = program.add_columns("level", (count,), lower=self._least)
-        totals = Term(rows.weights, columns, np.arange(count).reshape(-1, 1, 1))
+        totals = weighted(rows.weights, columns)
         terms = [totals, Term(-1, self.levels), Term(1, slacks.of("policy", (count,)))]
         self._links = program.add_rows("policy", terms, ">", 0)
 
@@ -73,7 +73,7 @@ class Chance:
             return
         self._wind.price_steps(
             [
-                (self.rows.weights[group][row], staircase)
+                (self.rows.weights_of(group.start + row), staircase)
                 for group, own in zip(groups, totals, strict=True)
                 for row, staircase in own.staircases.items()
             ]
@@ -85,4 +85,4 @@ class Chance:
 
     def prices(self, duals: Array) -> Array:
         """What the policy costs per MW at each farm in each period."""
-        return np.tensordot(self.row_prices(duals), self.rows.weights, axes=1)
+        return np.reshape(self.row_prices(duals) @ self.rows.weights, self.rows.wind_shape)

@@ -21,8 +21,9 @@ from ccts.model.ramping import add_ramping
 from ccts.model.reserve import add_reserve
 from ccts.model.slack import Slacks
 from ccts.model.storage import Storage
-from ccts.model.terms import ABSENT, Index, Term
+from ccts.model.terms import ABSENT, Index, Term, weighted
 from ccts.model.view import ExtraRows, FlowsOf, ModelView
+from ccts.policies.rows import PolicyRows
 
 _NEAR_LIMIT = 0.8  # Lines this loaded get their rows before branching: solving twice costs more.
 
@@ -73,9 +74,9 @@ class DispatchBlock:
         """All load lost and power dumped, summed into the rows given for each period."""
         return [Term(1, self.lost, into), Term(1, self.dumped, into)]
 
-    def policy_totals(self, weights: Array) -> Term:
-        """Each row's weighted sum of the wind used, for weights of (rows, farms, periods)."""
-        return Term(weights, self.wind, np.arange(len(weights)).reshape(-1, 1, 1))
+    def policy_totals(self, rows: PolicyRows) -> Term:
+        """Each row's weighted sum of the wind used."""
+        return weighted(rows.weights, self.wind)
 
     def add_covers(self) -> None:
         """Rows that only help a solver to branch."""

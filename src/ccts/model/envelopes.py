@@ -11,6 +11,7 @@ The envelopes' levels are the rows of one chance constraint. Nothing here is a p
 
 import attrs
 import numpy as np
+from scipy import sparse
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
@@ -87,7 +88,8 @@ class EnvelopeModel(RedispatchModel):
         shares = Term(-sketch.low_shares, self.low.committed)
         program.add_rows("low_envelope", [Term(1, used), shares], "<", 0)
 
-        rows, columns = attrs.evolve(calm, weights=calm.weights[:, :1]), self.low.committed
+        columns = self.low.committed
+        rows = attrs.evolve(calm, weights=calm.weights[:, : case.periods], wind_shape=columns.shape)
         if policy is not None:
             rows = _stacked(rows, policy)
             columns = np.vstack([columns, self.add_outcome(sketch.high_mw, 0.0).wind])
@@ -104,22 +106,19 @@ class EnvelopeModel(RedispatchModel):
         if guard.required_mw is None or policy is None:
             return give
         short = self.program.add_columns("shortfall", guard.required_mw.shape, cost=price / 10)
-        terms = [block.policy_totals(policy.weights), Term(1, short)]
+        terms = [block.policy_totals(policy), Term(1, short)]
         self.program.add_rows("guard", terms, ">", guard.required_mw, guard.required_mw > -np.inf)
         return np.append(give, short)
 
 
 def _stacked(low: PolicyRows, high: PolicyRows) -> PolicyRows:
     """Both sets of rows, over the low envelope's total and then the high envelope's farms."""
-    first, farms = len(low.names), high.weights.shape[1]
-    weights = [
-        np.pad(low.weights, ((0, 0), (0, farms), (0, 0))),
-        np.pad(high.weights, ((0, 0), (1, 0), (0, 0))),
-    ]
+    first, (farms, periods) = len(low.names), high.wind_shape
     groups = (slice(first + group.start, first + group.stop) for group in high.groups)
     return attrs.evolve(
         low,
         names=low.names + high.names,
-        weights=np.concatenate(weights),
+        weights=sparse.block_diag([low.weights, high.weights], format="csr"),
+        wind_shape=(1 + farms, periods),
         groups=(*low.groups, *groups),
     )

@@ -101,7 +101,7 @@ class OperatedModel(UnitModel):
         self._required = program.add_columns("required", (count,), upper=0)
         short = program.add_columns("shortfall", (count,))
         if self.rows is not None:
-            totals = self.dispatch.policy_totals(self.rows.weights)
+            totals = self.dispatch.policy_totals(self.rows)
             program.add_rows("policy", [totals, Term(1, short), Term(-1, self._required)], ">", 0)
         self.violations = program.add_columns("violation", (2,))
         first, second = np.array([0]), np.array([1])

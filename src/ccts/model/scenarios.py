@@ -54,10 +54,10 @@ class ScenarioModel(RedispatchModel):
         broken = self._add_excuses("broken", shape, self.allowed_broken)
         self.program.add_rows("imbalance_breaks", [Term(1, imbalanced), Term(-1, broken)], "<", 0)
         required = rows.required(self.wind_mw)
-        least = np.tensordot(self.wind_mw, rows.weights.clip(max=0), axes=([1, 2], [1, 2]))
+        least = rows.least_totals(self.wind_mw)
         for s, outcome in enumerate(self.outcomes):
             excuse = Term((required[s] - least[s]).clip(0), broken[s, rows.group_of])
-            terms = [outcome.policy_totals(rows.weights), excuse]
+            terms = [outcome.policy_totals(rows), excuse]
             self.program.add_rows(f"s{s + 1}_policy", terms, ">", required[s])
 
     def _add_excuses(self, name: str, shape: tuple[int, int], allowed: int) -> Index:

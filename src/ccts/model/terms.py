@@ -22,6 +22,12 @@ class Term(NamedTuple):
     """For a sum: the row of the block, counted flat, that each product is added to."""
 
 
+def weighted(weights: sparse.csr_array, columns: Index) -> Term:
+    """A sum for each row of `weights`, which has a weight for each of `columns`, counted flat."""
+    entries = weights.tocoo()
+    return Term(entries.data, columns.ravel()[entries.col], entries.row)
+
+
 def lagged(columns: Index, lag: int) -> Index:
     """The columns of `lag` periods earlier, or later if it is negative."""
     periods = np.arange(columns.shape[-1]) - lag

@@ -13,6 +13,7 @@ from ccts.domain.fields import SAME_ARRAY, Array, Series, about, frozen, frozen_
 from ccts.errors import Problem, brief, suggestion
 
 _DEVIATIONS = ("std_fraction", "std_mw", "covariance_mw2")
+_BLOCK = 48  # Periods correlated by one matrix product.
 
 
 def _frozen_values(value: dict[str, Series] | Series | None) -> dict[str, Series] | Series | None:
@@ -76,14 +77,12 @@ class NormalDistribution(WindDistribution):
         return np.maximum(expected, 0), np.where(committed_mw >= case.capacity_mw, 1.0, below)
 
     def _wind(self, case: Case, normals: Array) -> Array:
-        farms, periods = case.wind_shape
         if self.covariance_mw2 is not None:
             errors = normals.reshape(len(normals), -1) @ self._covariance_root.T
         else:
-            over_time = _autoregressive_root(self.hour_correlation**case.period_hours, periods)
-            errors = (normals.reshape(-1, periods) @ over_time.T).reshape(normals.shape)
-            if farms > 1 and self.farm_correlation:
-                errors = _equicorrelated_root(self.farm_correlation, farms) @ errors
+            errors = _over_time(normals, self.hour_correlation**case.period_hours)
+            if self.farm_correlation:
+                errors = _over_farms(errors, self.farm_correlation)
             errors *= self._deviation(case)
         wind: Array = errors.reshape(normals.shape)
         wind += case.forecast_mw
@@ -153,16 +152,33 @@ class NormalDistribution(WindDistribution):
                 yield from case._wrong_length(place, values)
 
 
+def _over_time(normals: Array, correlation: float) -> Array:
+    """e_1 = z_1 and e_t = ρ e_(t−1) + √(1 − ρ²) z_t along the last axis, a block at a time."""
+    series = normals.reshape(-1, normals.shape[-1])
+    root, errors = _autoregressive_root(correlation, _BLOCK + 1), np.empty(series.shape)
+    size = min(_BLOCK, series.shape[1])
+    np.matmul(series[:, :size], root[:size, :size].T, out=errors[:, :size])
+    for first in range(size, series.shape[1], _BLOCK):
+        block = np.hstack([errors[:, first - 1 : first], series[:, first : first + _BLOCK]])
+        errors[:, first : first + _BLOCK] = block @ root[1 : block.shape[1], : block.shape[1]].T
+    return errors.reshape(normals.shape)
+
+
+def _over_farms(errors: Array, correlation: float) -> Array:
+    """Times the symmetric root of a matrix with ones on its diagonal and ρ elsewhere, in place."""
+    if (farms := errors.shape[1]) == 1:
+        return errors
+    own, common = np.sqrt(1 - correlation), np.sqrt(max(0, 1 + (farms - 1) * correlation))
+    shared = (common - own) * errors.mean(axis=1, keepdims=True)
+    errors *= own
+    errors += shared
+    return errors
+
+
 @functools.lru_cache(maxsize=4)
 def _autoregressive_root(correlation: float, periods: int) -> Array:
     """The Cholesky factor of correlation^|s − t|, in a closed form that holds at ±1 too."""
     lag = np.subtract.outer(np.arange(periods), np.arange(periods))
     root: Array = np.tril(float(correlation) ** np.abs(lag))
     root[:, 1:] *= np.sqrt(1 - correlation**2)
-    return root
-
-
-def _equicorrelated_root(correlation: float, farms: int) -> Array:
-    own, common = np.sqrt(1 - correlation), np.sqrt(max(0, 1 + (farms - 1) * correlation))
-    root: Array = own * np.eye(farms) + (common - own) / farms
     return root

@@ -230,7 +230,7 @@ class Steering:
         if not self.surrogate.is_small:
             wind_mw = winds_mw[worst[failing[0]]].copy()
             for row in failing[::-1]:
-                periods = rows.weights[row].any(axis=0)
+                periods = rows.weights_of(row).any(axis=0)
                 wind_mw[:, periods] = winds_mw[worst[row]][:, periods]
             if not self._hopeless.get(_key(wind_mw, failures.is_policy)):
                 yield guard(wind_mw, severity_mw.max(axis=0) > 0)
