@@ -12,7 +12,9 @@ def with_farms(count, farm_correlation=0.5):
     buses, forecast_mw = case.grid.buses, case.forecast_mw[0] / count
     first = [bus.name for bus in buses].index(case.grid.wind_farms[0].bus)
     farms = [
-        ccts.WindFarm(name=f"W{k}", bus=buses[(first + k) % len(buses)].name, forecast_mw=forecast_mw)
+        ccts.WindFarm(
+            name=f"W{k}", bus=buses[(first + k) % len(buses)].name, forecast_mw=forecast_mw
+        )
         for k in range(count)
     ]
     return attrs.evolve(

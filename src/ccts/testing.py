@@ -94,7 +94,7 @@ class PolicyContract(_Contract[ChanceConstraintPolicy]):
     def test_gives_the_same_rows_each_time(self) -> None:
         first, second = self._rows(), self._rows()
         assert first.groups == second.groups
-        assert not (first.weights != second.weights).nnz
+        assert not (first.weights - second.weights).count_nonzero()
 
     def test_judges_each_scenario_by_itself(self) -> None:
         rows, wind = self._rows(), _independent(self.case(), 20)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ccts.checker.findings import tolerance_mw
@@ -66,7 +68,7 @@ class PolicyRows:
         groups = policy.groups(case) if policy is not None and case.grid.wind_farms else ()
         self.groups: list[list[str]] = []
         """The rows' names."""
-        weights = []
+        weights: list[tuple[NDArray[Any], ...]] = []
         for group in groups:
             names = []
             for row in group:

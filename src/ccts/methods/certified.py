@@ -62,7 +62,7 @@ _CAVEATS = {
         "promise, but may be far from the cheapest that does: `ccts validate` bounds how far."
     ),
     "out of time": (
-        "The time limit cut the allocation of the risk short. This schedule keeps the promise, "
+        "The allocation of the risk was cut short. This schedule keeps the promise, "
         "but may be far from the cheapest that does."
     ),
 }

@@ -1,0 +1,50 @@
+"""A joint policy over so many periods that one number sets all of its levels."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import ccts
+from ccts.methods.certified import Certifier
+from ccts.solving.control import Control
+
+PERIODS, RISK = 600, 0.5
+
+
+def long_case(forecast_mw, capacity_mw=None, load_mw=500):
+    unit = ccts.ThermalUnit(
+        name="G", bus="A", min_mw=0, max_mw=500, cost=ccts.QuadraticCost(linear=1), must_run=True
+    )
+    forecast_mw = np.resize(forecast_mw, PERIODS)
+    farm = ccts.WindFarm(name="W", bus="A", forecast_mw=forecast_mw, capacity_mw=capacity_mw)
+    return ccts.Case(
+        periods=PERIODS,
+        grid=ccts.Grid(
+            buses=[ccts.Bus(name="A", load_mw=load_mw)], thermal_units=[unit], wind_farms=[farm]
+        ),
+        shortage_penalty_per_mwh=100,
+        uncertainty=ccts.NormalDistribution(std_fraction=0.2),
+        policy=ccts.JointPolicy(utilization=1, risk=RISK),
+    )
+
+
+@pytest.mark.parametrize(
+    ("forecast_mw", "capacity_mw"), [([100, 50], None), ([100, 0, 50], 110)], ids=["free", "capped"]
+)
+def test_the_true_risk_is_just_within_the_promise(forecast_mw, capacity_mw):
+    case = long_case(forecast_mw, capacity_mw)
+    result = ccts.solve(case)
+    assert result.risk.certified
+    assert any("evenly" in note for note in result.notes)
+    committed_mw, mean_mw = np.array(result.schedule.wind_farms["W"].committed_mw), case.forecast_mw
+    at_stake = (mean_mw[0] > 0) & (committed_mw < (capacity_mw or np.inf) - 1e-5)
+    held = stats.norm.cdf((committed_mw[at_stake] / mean_mw[0, at_stake] - 1) / 0.2)
+    assert 0.93 * RISK < 1 - held.prod() <= RISK
+    assert committed_mw[mean_mw[0] == 0].max(initial=0) < 1e-4
+
+
+def test_levels_out_of_reach_prove_nothing():
+    case, control = long_case([100], load_mw=120), Control("highs")
+    found = Certifier(case=case, settings=ccts.Settings(), control=control, error=0.05).run()
+    assert (found.result.status, found.conclusive) == ("no-solution", False)
+    assert "evenly" in found.result.explanation[0]
