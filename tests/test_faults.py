@@ -113,7 +113,7 @@ def test_no_time_at_all(command):
 @pytest.mark.parametrize(("number", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_signal_leaves_no_process_and_no_file(tmp_path, number, code):
     process = start(*HARD, "--output", tmp_path / "out.json")
-    read_until(process, "Solving the relaxation")
+    read_until(process, "Building the model")
     solvers = process.children(recursive=True)
     process.send_signal(getattr(signal, number))
     ran = finish(process)
@@ -122,6 +122,21 @@ def test_a_signal_leaves_no_process_and_no_file(tmp_path, number, code):
     assert solvers
     assert wait_for(lambda: gone(solvers))
     assert not list(tmp_path.iterdir())
+
+
+@posix
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_ctrl_c_keeps_the_best_checked_schedule(tmp_path, solver):
+    sizes = {"highs": (), "cbc": ("--scenarios", 40, "--gap", 0)}[solver]
+    process = start(*HARD, *sizes, "--solver", solver, "--output", tmp_path / "out.json")
+    read_until(process, "Branching: best $" if solver == "highs" else "Branching")
+    process.send_signal(signal.SIGINT)
+    assert finish(process).code == 130
+    result = ccts.load_result(tmp_path / "out.json")
+    assert result.status == "feasible"
+    assert result.bound < result.objective
+    assert result.notes[0].startswith("The solve was interrupted")
+    assert ccts.check(result) == ()
 
 
 @pytest.mark.parametrize("command", ["solve", "validate", "sweep"])

@@ -213,9 +213,8 @@ class Allocator:
     def _exact_step(self, margin: Array) -> Answer:
         """With the commitment fixed, jumps whole, and `margin` scenarios of each group unspent."""
         # Time running out must not cost a commitment that has already been found.
-        unhurried = attrs.evolve(self._control, deadline=math.inf)
         with self._budgeted(margin) as budgets:
-            search = Search(self._model, self._gap, unhurried)
+            search = Search(self._model, self._gap, self._control.unhurried())
             answer = search.relax(self._gap / 10)
             if answer.found and len(self._passed):
                 answer = search.branch_briefly(answer) or Answer("infeasible")

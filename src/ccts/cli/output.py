@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT, INFEASIBLE, NO_ANSWER, INTERRUPTED = 2, 3, 4, 130
 _MOST_LINES = 200
+_QUIET_SECONDS = 10
 
 
 def tell(text: str, *, answer: bool = False) -> None:
@@ -71,7 +72,7 @@ def showing_progress() -> Iterator["OnProgress"]:
 
     columns = (
         bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(20),
+        bars.BarColumn(10),
         bars.TimeElapsedColumn(),
         bars.TextColumn("{task.fields[left]}", markup=False),
     )
@@ -96,7 +97,7 @@ class _Estimate:
 
     def __call__(self, progress: "Progress") -> str:
         if progress.total is None:
-            return ""
+            return _standing(progress)
         began, at_first = self._first.setdefault(progress.message, (time.time(), progress.done))
         text = f"{progress.done:,} of {progress.total:,}"
         if at_first < progress.done < progress.total:
@@ -105,16 +106,30 @@ class _Estimate:
         return text
 
 
+def _standing(progress: "Progress") -> str:
+    cost, bound = progress.cost, progress.bound
+    parts = [f"{k} ${v:,.0f}" for k, v in (("best", cost), ("bound", bound)) if v is not None]
+    if cost and bound is not None:
+        parts.append(f"gap {(cost - bound) / abs(cost):.2%}")
+    return ", ".join(parts)
+
+
 class _ProgressLines:
-    """A line for each new step, and for each tenth of a list of tasks."""
+    """A line for each new step, each tenth of a list of tasks, and now and then for a search."""
 
     def __init__(self) -> None:
         self._estimate = _Estimate()
         self._last: tuple[str, int] | None = None
+        self._began = self._said = time.time()
 
     def __call__(self, progress: "Progress") -> None:
         step = progress.message, 10 * progress.done // (progress.total or 1)
         counts = self._estimate(progress)
-        if step != self._last:
-            tell(f"{progress.message}: {counts}" if counts else progress.message)
-        self._last = step
+        if progress.total is None and counts:
+            if time.time() < self._said + _QUIET_SECONDS:
+                return
+            counts += f", after {duration(time.time() - self._began)}"
+        elif step == self._last:
+            return
+        tell(f"{progress.message}: {counts}" if counts else progress.message)
+        self._last, self._said = step, time.time()

@@ -3,7 +3,7 @@
 import argparse
 
 from ccts.cli import options
-from ccts.cli.output import deliver, showing_progress
+from ccts.cli.output import INTERRUPTED, deliver, showing_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,11 +20,12 @@ def run(args: argparse.Namespace) -> int:
     from ccts.execution.worker import spare_worker
 
     with spare_worker():
-        from ccts.methods.solve import solve
+        from ccts.methods.solve import solve_until_interrupted
 
         case = options.case_of(args)
         settings = options.settings_of(args, case)
         options.check_result(args, case, settings)
         with showing_progress() as progress:
-            result = solve(case, settings, progress=progress, isolate=True)
-    return deliver(result, args)
+            result, interrupted = solve_until_interrupted(case, settings, progress)
+    code = deliver(result, args)
+    return INTERRUPTED if interrupted else code

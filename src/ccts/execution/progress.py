@@ -13,6 +13,10 @@ class Progress:
     message: str
     done: int = 0
     total: int | None = None
+    cost: float | None = None
+    """The best so far, of the search that is running. It has yet to pass the checker."""
+    bound: float | None = None
+    """What that search has proven of its own problem."""
 
 
 OnProgress: TypeAlias = Callable[[Progress], object]

@@ -27,6 +27,10 @@ Send: TypeAlias = Callable[[Any], None]
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; import ccts.execution.worker as w; w.serve()"
 _POLL_SECONDS = 0.1  # On Windows, Ctrl-C does not interrupt a wait.
+_STOP = b"stop"
+
+stop_asked = threading.Event()
+"""In a worker: set once its parent has called `ask_to_stop`."""
 
 
 class WorkerDiedError(CctsError):
@@ -50,7 +54,7 @@ class Worker:
         )
         self._inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         threading.Thread(
-            target=_read, args=(self._process.stdout, self._inbox), daemon=True
+            target=_read, args=(self._process.stdout, self._inbox.put), daemon=True
         ).start()
 
     def call(
@@ -59,6 +63,13 @@ class Worker:
         """Run `function(send)`; what it sends goes to `receive`. `TimeoutError` at the deadline."""
         request = packed(function)
         threading.Thread(target=self._post, args=(request,), daemon=True).start()
+        return self.wait(receive, deadline)
+
+    def ask_to_stop(self) -> None:
+        self._post(_STOP)
+
+    def wait(self, receive: Send, deadline: float) -> Any:
+        """For the call that is running."""
         while time.time() < deadline:
             try:
                 message = self._inbox.get(timeout=_POLL_SECONDS)
@@ -126,7 +137,7 @@ def _answer(requests: IO[bytes], outbox: IO[bytes]) -> None:
     inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def listen() -> None:
-        _read(requests, inbox)
+        _read(requests, lambda m: stop_asked.set() if m == _STOP else inbox.put(m))
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
@@ -150,10 +161,10 @@ def _write(stream: IO[bytes] | None, message: bytes) -> None:
     stream.flush()
 
 
-def _read(stream: IO[bytes], inbox: "queue.SimpleQueue[bytes | None]") -> None:
+def _read(stream: IO[bytes], put: Callable[[bytes | None], None]) -> None:
     with stream:
         while size := int.from_bytes(stream.read(8)):
             if len(message := stream.read(size)) < size:
                 break
-            inbox.put(message)
-    inbox.put(None)
+            put(message)
+    put(None)

@@ -40,11 +40,30 @@ def solve(
     An infeasible case is a result too, with an `explanation`. With `isolate`, or a time limit,
     the solver runs in a child process: a crash is then retried, and Ctrl-C acts at once.
     """
-    began = time.perf_counter()
     settings = settings or Settings()
-    unused = left_out(case, settings)
     deadline = deadline_of(settings.time_limit)
-    contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
+    return _solve(case, settings, Contained(settings.solver, deadline, progress, isolate))
+
+
+def solve_until_interrupted(
+    case: Case, settings: Settings, progress: OnProgress
+) -> tuple[Result, bool]:
+    """An isolated `solve`, and whether Ctrl-C cut it short. That raises if it left no schedule."""
+    contained: Contained[Result] = Contained(
+        settings.solver, deadline_of(settings.time_limit), progress, isolate=True, patient=True
+    )
+    result = _solve(case, settings, contained)
+    if not contained.interrupted:
+        return result, False
+    if result.schedule is None:
+        raise KeyboardInterrupt
+    note = "The solve was interrupted. This is the best schedule that it had found."
+    return attrs.evolve(result, notes=(note, *result.notes)), True
+
+
+def _solve(case: Case, settings: Settings, contained: Contained[Result]) -> Result:
+    began = time.perf_counter()
+    unused = left_out(case, settings)
     result = contained.run(functools.partial(solve_here, case, settings))
     if result is None or result.status == "no-solution":  # As when a retry had no time left.
         earlier = contained.offered

@@ -18,6 +18,7 @@ from scipy import sparse
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
 from ccts.model.highs_library import VARIABLE, highs_library
+from ccts.model.highs_watch import watched
 from ccts.model.program import Answer, Program, Sense
 from ccts.model.terms import Index
 
@@ -169,17 +170,19 @@ class HighsProgram(Program):
         self._call("clearSolver")  # Or HiGHS would try to repair the last relaxation.
         if start is not None:
             self._call("setSolution", start, *[self._ffi.NULL] * 3)
-        return self._run(
-            seconds,
-            presolve=True,
-            simplex_dual_edge_weight_strategy=_AUTOMATIC,
-            objective_target=float(target),
-            # The search has done its own rounding, and with few integers branching is quicker.
-            mip_heuristic_run_feasibility_jump=self._careful,
-            mip_heuristic_run_root_reduced_cost=self._careful,
-            mip_heuristic_run_rens=self.has_many_integers,
-            mip_heuristic_run_rins=self.has_many_integers,
-        )
+        address = int(self._ffi.cast("uintptr_t", self._solver._model))
+        with watched(address, self.watcher) if self.watcher else contextlib.nullcontext():
+            return self._run(
+                seconds,
+                presolve=True,
+                simplex_dual_edge_weight_strategy=_AUTOMATIC,
+                objective_target=float(target),
+                # The search has done its own rounding, and with few integers branching is quicker.
+                mip_heuristic_run_feasibility_jump=self._careful,
+                mip_heuristic_run_root_reduced_cost=self._careful,
+                mip_heuristic_run_rens=self.has_many_integers,
+                mip_heuristic_run_rins=self.has_many_integers,
+            )
 
     def _run(self, seconds: float, *, presolve: bool, **options: float) -> mip.OptimizationStatus:
         self._call("zeroAllClocks")  # Or a linear solve counts its limit from the first one.

@@ -24,6 +24,8 @@ from ccts.model.terms import ABSENT, Index, Term, assemble
 
 Sense: TypeAlias = Literal["<", ">", "="]
 Stop: TypeAlias = Literal["optimal", "limit", "infeasible"]
+Watcher: TypeAlias = Callable[[float, float], bool]
+"""From a solver's best cost and bound so far, to whether it should stop."""
 
 _NO_LIMIT_SECONDS = 1e9  # Limits persist between solves, so "none" has to be said each time.
 
@@ -63,6 +65,8 @@ class Program:
         """As the columns were added with."""
         self.substitutes = False
         """Whether `folding` does anything."""
+        self.watcher: Watcher | None = None
+        """Called now and then while branching, by a solver that can."""
         self._switches = Switches()
         self._kinds: dict[str, list[slice]] = {}
         self._block, self._is_folding = _Block(), False
@@ -233,7 +237,7 @@ class Program:
             min(seconds, _NO_LIMIT_SECONDS), None if self._careful else start, target
         )
         if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
-            if nodes is None:
+            if nodes is None and not (self.watcher and self.watcher(math.inf, -math.inf)):
                 _expect_time_spent(_stop(status), began, seconds)
             return Answer(_stop(status))  # Without a solution, both solvers' bounds are noise.
         objective = self._objective()

@@ -25,7 +25,7 @@ class Term(NamedTuple):
 def weighted(weights: sparse.csr_array, columns: Index) -> Term:
     """A sum for each row of `weights`, which has a weight for each of `columns`, counted flat."""
     entries = weights.tocoo()
-    return Term(entries.data, columns.ravel()[entries.col], entries.row)
+    return Term(entries.data, columns.ravel()[entries.col], entries.row.astype(np.intp))
 
 
 def lagged(columns: Index, lag: int) -> Index:

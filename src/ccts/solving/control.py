@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -16,7 +16,14 @@ def halfway_to(deadline: float) -> float:
     return (time.time() + deadline) / 2
 
 
-def _nothing(_: str) -> None:
+class Standing(NamedTuple):
+    """A search's best cost and bound so far. Each is infinite until there is one."""
+
+    cost: float
+    bound: float
+
+
+def _nothing(_: object) -> None:
     pass
 
 
@@ -28,15 +35,23 @@ class Control:
     careful: bool = False
     deadline: float = math.inf
     """By `time.time`, which processes share."""
-    say: Callable[[str], None] = _nothing
+    say: Callable[[str | Standing], None] = _nothing
     offer: Callable[[Any], None] | None = None
     """Takes the best answer so far, if the attempt might be cut short."""
+    stopped: Callable[[], bool] | None = None
+    """Whether the user wants the best answer now. From then on, there is no time left."""
 
     def open(self) -> Program:
         return open_program(self.solver, careful=self.careful)
 
     def seconds(self) -> float:
+        if self.stopped is not None and self.stopped():
+            return 0.0
         return max(0.0, self.deadline - time.time())
+
+    def unhurried(self) -> "Control":
+        """For a short step without which the work so far would be lost."""
+        return attrs.evolve(self, deadline=math.inf, stopped=None)
 
     def __str__(self) -> str:
         return f"{self.solver} without presolve" if self.careful else self.solver

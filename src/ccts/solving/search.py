@@ -4,7 +4,9 @@ Line limits and shortage tangents are added when a solution breaks them. A model
 is a relaxation, so its bounds hold; an incumbent is only ever a dispatch that breaks none.
 """
 
+import functools
 import math
+import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
@@ -17,10 +19,11 @@ from ccts.errors import SolverError
 from ccts.model.base import UnitModel
 from ccts.model.program import Answer, Stop
 from ccts.model.terms import Index
-from ccts.solving.control import Control
+from ccts.solving.control import Control, Standing
 from ccts.solving.neighbourhoods import fractional, neighbourhoods
 
 _ROUNDING = 1e-6  # Solvers' own tolerances.
+_QUIET_SECONDS = 0.5
 _NODES = 200  # For rounding. A limit on work, not time, so that one seed gives one result.
 
 M = TypeVar("M", bound=UnitModel)
@@ -41,6 +44,7 @@ class Search(Generic[M]):
         self.best: Answer | None = None
         self.bound = -math.inf
         self._start: Array | None = None
+        self._said = time.monotonic()
 
     @property
     def closed(self) -> bool:
@@ -73,7 +77,7 @@ class Search(Generic[M]):
     def branch(self) -> Status:
         """Close the gap, solving again whenever the answer shows rows to be missing."""
         while not self.closed and self.control.seconds():
-            self.control.say(self._standing())
+            self.control.say("Branching")
             integers = self._program.integer.sum()
             answer = self._branch(self._solver_gap)
             rows = self._program.row_count
@@ -136,6 +140,7 @@ class Search(Generic[M]):
             self.model.tighten(values, math.inf)
         elif self.best is None or dispatch.objective < self.best.objective:
             self.best = dispatch
+            self.control.say(self._standing())
             if self._improved is not None and not self.closed:
                 self._improved(self)
 
@@ -165,9 +170,21 @@ class Search(Generic[M]):
             if len(self.best.values) == len(self._program.integer):
                 start = self.best.values
         target = self.bound * (1 + math.copysign(self._solver_gap, self.bound))
-        return self._program.branch(
-            self.control.seconds(), gap, start=start, target=target, nodes=nodes
-        )
+        if self.control.stopped is not None:  # Only then is Ctrl-C sure to spare a callback.
+            self._program.watcher = functools.partial(self._watch, is_whole=nodes is None)
+        try:
+            return self._program.branch(
+                self.control.seconds(), gap, start=start, target=target, nodes=nodes
+            )
+        finally:
+            self._program.watcher = None
+
+    def _watch(self, cost: float, bound: float, *, is_whole: bool) -> bool:
+        """The bound of a neighbourhood says nothing about the whole."""
+        if time.monotonic() > self._said + _QUIET_SECONDS:
+            self._said = time.monotonic()
+            self.control.say(self._standing(cost, bound if is_whole else -math.inf))
+        return self.control.stopped is not None and self.control.stopped()
 
     def status(self, last: Stop = "limit") -> Status:
         if self.best is None:
@@ -183,8 +200,6 @@ class Search(Generic[M]):
         cost = self.best.objective
         return (cost - self.bound - self.gap * abs(cost)) / (abs(cost) + 100)
 
-    def _standing(self) -> str:
-        if self.best is None:
-            return "Branching"
-        gap = (self.best.objective - self.bound) / max(abs(self.best.objective), 1e-9)
-        return f"Branching to close a gap of {gap:.2%}"
+    def _standing(self, cost: float = math.inf, bound: float = -math.inf) -> Standing:
+        cost = cost if self.best is None else min(cost, self.best.objective)
+        return Standing(cost, min(cost, max(bound, self.bound)))

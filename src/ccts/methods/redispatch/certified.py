@@ -108,7 +108,7 @@ class RedispatchCertifier:
                     break
                 correct = steering.cheaper if self._is_ready(found) else steering.corrected
                 aim = correct(found.aim, found.proposal, found.rehearsal)
-                if self._ready() and self.control.offer is not None:
+                if self._ready() and self.control.deadline < math.inf:
                     break  # Under a time limit, the test comes before any saving.
         except OutOfTimeError:
             if not self._ready():

@@ -1,7 +1,5 @@
 """The cheapest plan that a commitment admits: its dispatch at the forecast."""
 
-import math
-
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +23,7 @@ def cheapest_plan(
 ) -> Schedule:
     """Checked. The commitment was found together with some plan, so there is one."""
     # Time running out must not cost a commitment that has already been found.
-    search = _problem(case, settings, attrs.evolve(control, deadline=math.inf)).search()
+    search = _problem(case, settings, control.unhurried()).search()
     bound = ~search.model.fleet.is_quick
     fixed = on[bound].ravel().astype(float)
     search.model.program.set_bounds(search.model.commitment.on[bound].ravel(), fixed, fixed)

@@ -29,7 +29,7 @@ from ccts.solving.search import Search
 from ccts.uncertainty.draws import Stream, generator
 from ccts.uncertainty.samplers import GivenScenarios
 
-UNMEASURED = "The time limit left no time to measure the risks on fresh draws."
+UNMEASURED = "No time was left to measure the risks on fresh draws."
 _SEARCH_SHARE = 0.8  # Of the time. Fresh draws get the rest.
 _PILOT = 0.05
 _ANY_GAP = 0.9
