@@ -9,7 +9,7 @@ import attrs
 import ccts
 from ccts.domain import schedule
 from ccts.domain.fields import Series, alternatives, described, fields_of, in_words
-from ccts.results import backtest, result, simulation, sweep
+from ccts.results import backtest, result, roll, simulation, sweep
 from schemas.generate import TYPE_NAMES, summary
 
 PAGE = Path(__file__).with_name("formats.md")
@@ -20,10 +20,10 @@ INTRODUCTION = """\
 <!-- Made by `python -m docs.generate`. Edit that script or the fields' metadata. -->
 
 Cases and results are JSON, in any Unicode encoding, gzipped or not. Each starts with `format`
-(`ccts-case`, `ccts-result`, `ccts-simulation`, `ccts-sweep` or `ccts-backtest`) and `version`
-(`1`). Every later release opens these files; a file from a newer release is refused. Python
-attributes carry the same names as the keys, and [`schemas/`](../schemas) has a JSON Schema for each
-format.
+(`ccts-case`, `ccts-result`, `ccts-simulation`, `ccts-sweep`, `ccts-backtest` or `ccts-roll`) and
+`version` (`1`). Every later release opens these files; a file from a newer release is refused.
+Python attributes carry the same names as the keys, and [`schemas/`](../schemas) has a JSON Schema
+for each format.
 
 A *series* is one number, or a list with one number per period. Unknown keys are errors, except
 `$schema`. So are NaN, infinities, and duplicate keys or names. Scenario files are
@@ -110,6 +110,7 @@ PARTS = {
         "`operation.storage_units.<name>`": simulation.StorageOperation,
         "`binding_outages[]`": simulation.OutageOperation,
     },
+    "Roll": {"From `roll`": ccts.Roll, "`windows[]`": roll.Window, "`operation`": roll.Operation},
     "Sweep": {"From `sweep`": ccts.Sweep, "`points[]`": sweep.SweepPoint},
     "Backtest": {
         "From `backtest`": ccts.Backtest,

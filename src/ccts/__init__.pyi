@@ -59,10 +59,12 @@ from .reports.tables import to_frames as to_frames
 from .results.backtest import Backtest as Backtest
 from .results.result import Result as Result
 from .results.result import Validation as Validation
+from .results.roll import Roll as Roll
 from .results.settings import Settings as Settings
 from .results.simulation import Simulation as Simulation
 from .results.sweep import Sweep as Sweep
 from .studies.backtest import backtest as backtest
+from .studies.roll import roll as roll
 from .studies.simulate import simulate as simulate
 from .studies.sweep import sweep as sweep
 from .uncertainty.ensemble import EnsembleDistribution as EnsembleDistribution

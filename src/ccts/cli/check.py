@@ -18,6 +18,7 @@ def run(args: argparse.Namespace) -> int:
     from ccts.network.dc import Network
     from ccts.policies.rows import PolicyRows
     from ccts.results.result import Result
+    from ccts.results.roll import Roll
     from ccts.results.simulation import Simulation
     from ccts.validation.audit import check
 
@@ -36,6 +37,10 @@ def run(args: argparse.Namespace) -> int:
     elif isinstance(document, Simulation):
         violations = check(document)
         verdict = "fails the check:" if violations else "passes: its cost and risks come out again"
+    elif isinstance(document, Roll):
+        violations = check(document)
+        passes = f"passes: its {document.periods:,} periods hold as one schedule, at its cost"
+        verdict = "fails the check:" if violations else passes
     if args.json:
         found = [violation._asdict() for violation in violations]
         print_json(json.dumps({"valid": not violations, "violations": found}) + "\n")

@@ -10,7 +10,7 @@ from ccts.errors import InputError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "result", metavar="RESULT", help="from solve, validate, simulate, sweep or backtest"
+        "result", metavar="RESULT", help="from solve, validate, simulate, sweep, backtest or roll"
     )
     parser.add_argument("--output", metavar="REPORT.html", help="write one self-contained page")
     parser.add_argument("--plots", metavar="FOLDER", help="write each plot as a file")

@@ -13,10 +13,11 @@ from ccts.io.structure import structure
 from ccts.io.unstructure import unstructure
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result, Validation
+from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
-Document: TypeAlias = Case | Result | Sweep | Backtest | Simulation
+Document: TypeAlias = Case | Result | Sweep | Backtest | Simulation | Roll
 
 VERSION = 1
 FORMATS: dict[str, type[Document]] = {
@@ -25,6 +26,7 @@ FORMATS: dict[str, type[Document]] = {
     "ccts-sweep": Sweep,
     "ccts-backtest": Backtest,
     "ccts-simulation": Simulation,
+    "ccts-roll": Roll,
 }
 _DECIMAL_BYTES = 19
 """What a drawn number usually takes, spelt out."""
@@ -38,8 +40,8 @@ def load_case(path: PathLike) -> Case:
     return document
 
 
-def load_result(path: PathLike) -> Result | Sweep | Backtest | Simulation:
-    """Read what solve, validate, simulate, sweep or backtest wrote."""
+def load_result(path: PathLike) -> Result | Sweep | Backtest | Simulation | Roll:
+    """Read what solve, validate, simulate, sweep, backtest or roll wrote."""
     document = load(path)
     if isinstance(document, Case):
         raise InputError("is a case, but a result is needed here: solve it first", str(path))

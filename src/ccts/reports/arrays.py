@@ -7,16 +7,18 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ccts.domain.recourse import redispatch_of
+from ccts.domain.recourse import operating_terms, redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.reports.backtest import risk_interval
 from ccts.reports.blocks import Outcome, check_outcome
 from ccts.reports.fuels import UNLABELLED, output_by_fuel
 from ccts.reports.operated import OperatedSeries, Series
 from ccts.reports.promise import standing
+from ccts.reports.roll import joined_result, operated_mw
 from ccts.reports.series import ScheduleSeries, curtailed_mwh, stacked, wind_quantiles
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result, Risk, Validation
+from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep, SweepPoint
 
@@ -43,6 +45,8 @@ def to_arrays(document: Outcome) -> dict[str, Columns]:
         tables = _of_backtest(document)
     elif isinstance(document, Simulation):
         tables = _of_simulation(document)
+    elif isinstance(document, Roll):
+        tables = _of_roll(document)
     elif isinstance(document, Sweep):
         tables = {"points": _points(document)}
     else:
@@ -227,6 +231,36 @@ def _operated_outages(simulation: Simulation) -> Columns:
     pair, period = np.nonzero(share)
     names = {key: column[pair] for key, column in _columns(pairs, str, "outage", "line").items()}
     return names | {"period": period + 1, "at_limit_share": share[pair, period]}
+
+
+def _of_roll(roll: Roll) -> dict[str, Columns]:
+    costs, windows = _columns([roll.costs], float, *attrs.fields_dict(Costs)), roll.windows
+    policy, balance = roll.case.policy, operating_terms(roll.case)
+    imbalance = _risks([w.imbalance_risk for w in windows], [balance.imbalance_risk] * len(windows))
+    tables = {
+        "summary": _columns([roll.case], str, "name")
+        | _columns([roll], str, "status")
+        | _columns([roll], float, "periods", "window_hours", "step_hours", "cost")
+        | {f"{key}_cost": column for key, column in costs.items()}
+        | _sentences([roll], "explanation"),
+        "windows": _columns(windows, int, "first_period", "last_period")
+        | _columns(windows, "datetime64[D]", "date")
+        | _columns(windows, str, "status")
+        | _columns(windows, float, "cost", "objective", "bound", "seconds")
+        | _risks([w.risk for w in windows], [policy.risk if policy else None] * len(windows))
+        | {f"imbalance_{key}": column for key, column in imbalance.items()}
+        | _sentences(windows, "notes"),
+    }
+    if roll.schedule is None:
+        return tables
+    tables |= _of_schedule(result := joined_result(roll))
+    del tables["wind_quantiles"]
+    if operated := operated_mw(roll, ScheduleSeries(result)):
+        farms = tables["wind_farms"]
+        del tables["reserve"], farms["shortage_mw"]
+        farms |= {"used_mw": farms.pop("committed_mw"), "actual_mw": operated.pop("actual_mw")}
+        tables["buses"] |= operated
+    return tables
 
 
 def _points(sweep: Sweep) -> Columns:

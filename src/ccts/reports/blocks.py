@@ -8,10 +8,11 @@ import attrs
 from ccts.errors import InputError, brief
 from ccts.results.backtest import Backtest
 from ccts.results.result import Result
+from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
-Outcome: TypeAlias = Result | Sweep | Backtest | Simulation
+Outcome: TypeAlias = Result | Sweep | Backtest | Simulation | Roll
 Tone: TypeAlias = Literal["good", "caution", "doubtful", "bad", "plain"]
 
 

@@ -12,11 +12,13 @@ from rich.text import Text
 
 from ccts.reports.blocks import Fact, Outcome, Section, Table, Tone, check_outcome
 from ccts.reports.headline import headline
+from ccts.reports.roll import joined_result
 from ccts.reports.sections import notes, sections
 from ccts.reports.series import ScheduleSeries
 from ccts.reports.text import printable
 from ccts.reports.text_charts import TextChart, commitment_chart, frontier_chart
 from ccts.results.result import Result
+from ccts.results.roll import Roll
 from ccts.results.sweep import Sweep
 
 _WIDEST = 100
@@ -96,8 +98,9 @@ class _Layout:
 
     def _chart(self, section: Section, document: Outcome) -> TextChart | None:
         room = max(self.width - _LABEL_WIDTH - 4, 12)
-        if section.key == "commitment" and isinstance(document, Result):
-            return commitment_chart(ScheduleSeries(document), room, ascii_only=self._ascii_only)
+        if section.key == "commitment" and isinstance(document, Result | Roll):
+            result = joined_result(document) if isinstance(document, Roll) else document
+            return commitment_chart(ScheduleSeries(result), room, ascii_only=self._ascii_only)
         if section.key == "frontier" and isinstance(document, Sweep):
             return frontier_chart(document, room)
         return None

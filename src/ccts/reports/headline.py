@@ -10,11 +10,13 @@ from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
 from ccts.reports.facts import result_facts
 from ccts.reports.frontier import point_promises
 from ccts.reports.promise import USE_REDISPATCH, at_least, least_lost, promise, standing
+from ccts.reports.roll import roll_headline
 from ccts.reports.simulation import simulation_headline
 from ccts.reports.text import counted, duration, money, percent, stated
 from ccts.reports.verdict import verdict
 from ccts.results.backtest import Backtest, BacktestSummary
 from ccts.results.result import Result, Validation
+from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep, SweepPoint
 
@@ -26,6 +28,8 @@ _WORST_FIRST = "not kept", "not shown", "model only", "certified"
 def headline(document: Outcome) -> Headline:
     if isinstance(document, Simulation):
         return simulation_headline(document)
+    if isinstance(document, Roll):
+        return roll_headline(document)
     if isinstance(document, Backtest):
         return _of_backtest(document)
     if isinstance(document, Sweep):

@@ -82,11 +82,15 @@ def _costs(result: Result, costs: Costs) -> Section:
         sentences.append(
             f"Imbalance, which is load lost or power dumped, costs {money(price)}/MWh{energy}."
         )
+    return Section("costs", "Costs", sentences, cost_table(kinds, costs.total))
+
+
+def cost_table(kinds: dict[str, float], total: float) -> Table:
     rows = [
-        (kind, money(cost), percent(cost / costs.total if costs.total > 0 else None))
-        for kind, cost in (kinds | {"Total": costs.total}).items()
+        (kind, money(cost), percent(cost / total if total > 0 else None))
+        for kind, cost in (kinds | {"Total": total}).items()
     ]
-    return Section("costs", "Costs", sentences, Table(("Kind", "Cost", "Share"), "<>>", rows))
+    return Table(("Kind", "Cost", "Share"), "<>>", rows)
 
 
 def _commitment(series: ScheduleSeries) -> Section:

@@ -10,6 +10,7 @@ from ccts.reports.facts import is_nominal
 from ccts.reports.frontier import is_of_imbalance, sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
 from ccts.reports.promise import at_least, least_lost
+from ccts.reports.roll import roll_sections, window_name
 from ccts.reports.schedule_sections import schedule_sections
 from ccts.reports.simulation_sections import simulation_periods, simulation_sections
 from ccts.reports.text import MISSING, counted, duration, money, number, percent, stated
@@ -17,6 +18,7 @@ from ccts.reports.verdict import evidence_sections
 from ccts.reports.wind_model import wind_model_sections
 from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
+from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep, SweepPoint
 
@@ -41,6 +43,8 @@ def sections(document: Outcome) -> Iterator[Section]:
         yield from operated_sections(document)
     elif isinstance(document, Simulation):
         yield from simulation_sections(document)
+    elif isinstance(document, Roll):
+        yield from roll_sections(document)
     elif isinstance(document, Sweep):
         yield from _sweep(document)
     else:
@@ -57,7 +61,7 @@ def page_sections(document: Outcome) -> Iterator[Section]:
         yield from days_sections(document)
     elif isinstance(document, Simulation):
         yield simulation_periods(document)
-    elif not isinstance(document, Sweep):
+    elif not isinstance(document, Sweep | Roll):
         yield from wind_model_sections(document)
 
 
@@ -69,6 +73,8 @@ def notes(document: Outcome) -> list[str]:
         parts = [(point_name(p), (*p.explanation, *p.notes)) for p in document.points]
     elif isinstance(document, Backtest):
         parts = [(f"{day.date}, {day.method}", day.notes) for day in document.days]
+    elif isinstance(document, Roll):
+        noun, parts = "window", [(window_name(each), each.notes) for each in document.windows]
     else:
         parts = []
     for place, remarks in parts:
@@ -78,8 +84,10 @@ def notes(document: Outcome) -> list[str]:
         f"{first} and {counted(len(rest), f'other {noun}')}: {note}" if rest else f"{first}: {note}"
         for note, (first, *rest) in places.items()
     ]
-    if isinstance(document, Backtest) and (rest := gathered[_MOST_DAILY_NOTES:]):
-        left_out = f"Left out: {counted(len(rest), 'more note')} on single days, in the days table."
+    if not isinstance(document, Sweep) and (rest := gathered[_MOST_DAILY_NOTES:]):
+        kind = "windows" if isinstance(document, Roll) else "days"
+        more = counted(len(rest), "more note")
+        left_out = f"Left out: {more} on single {kind}, in the {kind} table."
         gathered[_MOST_DAILY_NOTES:] = [left_out]
     return [*document.notes, *gathered]
 

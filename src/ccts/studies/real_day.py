@@ -9,6 +9,7 @@ import numpy as np
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.errors import InputError
+from ccts.importers.omissions import some_of
 from ccts.importers.rts_gmlc import RtsGmlc
 from ccts.io.files import PathLike
 from ccts.uncertainty.history import HistoryDistribution
@@ -30,6 +31,19 @@ def real_day(
         raise InputError(f"the history lacks {date}; it runs from {span}{remedy}")
     forecast_mw, actual_mw = (mw[chosen.dates.index(date)] for mw in chosen._wind(case))
     return actual_mw, tuple(_caveats(case, date, forecast_mw))
+
+
+def real_days(case: Case) -> Array:
+    """The wind over the case's own dates, from its own history, as (farms, periods)."""
+    history = case.uncertainty
+    if not isinstance(history, HistoryDistribution) or case.start_date is None:
+        raise InputError("to replay the wind, the case needs a history and a start_date")
+    actual_mw = history._wind(case)[1]
+    horizons = -(-case.periods // actual_mw.shape[2])
+    dates = [case.start_date + datetime.timedelta(days) for days in range(horizons)]
+    if lacking := [str(date) for date in dates if date not in history.dates]:
+        raise InputError(f"the wind cannot be replayed: the history lacks {some_of(lacking)}")
+    return np.hstack([actual_mw[history.dates.index(date)] for date in dates])[:, : case.periods]
 
 
 def _history(case: Case, given: HistoryDistribution | PathLike | None) -> HistoryDistribution:

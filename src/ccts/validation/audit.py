@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import attrs
-
 from ccts.checker.schedule import check_schedule
 from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
@@ -11,27 +9,31 @@ from ccts.errors import Problem
 from ccts.methods.evidence import Promise, draws_for
 from ccts.methods.lost_load import lost_load_floor
 from ccts.results.result import Result
+from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.solving.outcome import committed_wind
 from ccts.uncertainty.draws import Stream, generator
 from ccts.validation.audit_redispatch import redispatch_problems
+from ccts.validation.audit_roll import roll_problems
 from ccts.validation.audit_simulation import simulation_problems
 from ccts.validation.claims import (
     bound_problems,
     certificate_problems,
+    cost_problems,
     estimate_problems,
     floor_problems,
-    tolerance_of,
 )
 
 _EVENTS = 20_000
 _FLOOR_EFFORT = 10
 
 
-def check(result: Result | Simulation) -> tuple[Problem, ...]:
+def check(result: Result | Simulation | Roll) -> tuple[Problem, ...]:
     """Everything wrong with a result's schedule, costs, bound and risk: nothing, if it is sound."""
     if isinstance(result, Simulation):
         return tuple(simulation_problems(result))
+    if isinstance(result, Roll):
+        return tuple(roll_problems(result))
     if result.schedule is None:
         return (Problem("schedule", f"there is none: the status is {result.status}"),)
     verdict = check_schedule(result.case, result.schedule, result.scenarios_mw)
@@ -49,12 +51,7 @@ def _lost_load_problems(result: Result) -> Iterator[Problem]:
 
 
 def _cost_problems(result: Result, costs: Costs) -> Iterator[Problem]:
-    claims = {"objective": (result.objective, costs.total)}
-    for kind, cost in attrs.asdict(costs).items():
-        claims[f"costs.{kind}"] = (getattr(result.costs, kind, None), cost)
-    for place, (stated, cost) in claims.items():
-        if stated is None or abs(stated - cost) > tolerance_of(costs.total):
-            yield Problem(place, f"is {stated}, but the schedule costs {cost:,.2f}")
+    yield from cost_problems({"objective": result.objective}, result.costs, costs)
     yield from bound_problems(result, costs.total)
 
 

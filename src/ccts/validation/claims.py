@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterator
 
+import attrs
+
+from ccts.domain.schedule import Costs
 from ccts.errors import Problem
 from ccts.methods import binomial
 from ccts.results.result import LostLoadFloor, Result, Risk
@@ -12,6 +15,18 @@ _FALSE_ALARM = 1e-6
 
 def tolerance_of(cost: float) -> float:
     return 1e-6 * abs(cost) + 1e-4
+
+
+def cost_problems(
+    totals: dict[str, float | None], by_kind: Costs | None, costs: Costs
+) -> Iterator[Problem]:
+    """`totals`, by their places, and `by_kind` are as stated, and `costs` are the checker's."""
+    claims = {place: (stated, costs.total) for place, stated in totals.items()}
+    for kind, cost in attrs.asdict(costs).items():
+        claims[f"costs.{kind}"] = (getattr(by_kind, kind, None), cost)
+    for place, (stated, cost) in claims.items():
+        if stated is None or abs(stated - cost) > tolerance_of(costs.total):
+            yield Problem(place, f"is {stated}, but the schedule costs {cost:,.2f}")
 
 
 def bound_problems(result: Result, cost: float) -> Iterator[Problem]:

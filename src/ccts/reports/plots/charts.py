@@ -14,10 +14,13 @@ from ccts.reports.destinations import Pending
 from ccts.reports.operated import OperatedSeries
 from ccts.reports.plots import evidence, generation, history, network, operation, stores, style
 from ccts.reports.plots.images import image
+from ccts.reports.plots.roll import actual_wind, of_joined
+from ccts.reports.roll import joined_result
 from ccts.reports.series import NEGLIGIBLE, ScheduleSeries
 from ccts.reports.wind_model import WindHistory
 from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
+from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
@@ -42,6 +45,8 @@ def charts(document: Outcome) -> Iterator[Chart]:
         yield Chart(history.backtest_days, "over-time")
     elif isinstance(document, Simulation):
         yield from _of_simulation(OperatedSeries(document))
+    elif isinstance(document, Roll):
+        yield from _of_roll(document)
     elif isinstance(document, Sweep):
         yield Chart(evidence.frontier, "frontier", evidence.frontier_height(document))
     else:
@@ -67,6 +72,12 @@ def _of_schedule(series: ScheduleSeries) -> Iterator[Chart]:
     yield Chart(network.prices, "prices")
     if (series.policy_price_per_mwh > NEGLIGIBLE).any():
         yield Chart(network.policy_prices, "prices", network.POLICY_HEIGHT_INCHES)
+
+
+def _of_roll(roll: Roll) -> Iterator[Chart]:
+    for chart in _of_schedule(ScheduleSeries(joined_result(roll))) if roll.schedule else ():
+        is_operated = chart.section == "wind" and roll.operation is not None
+        yield attrs.evolve(chart, plot=actual_wind if is_operated else of_joined(chart.plot))
 
 
 def _of_simulation(series: OperatedSeries) -> Iterator[Chart]:
