@@ -36,8 +36,8 @@ class Sketch:
     probabilities: Array
     totals: Shortage
     """Of all farms together."""
-    low_shares: Array
-    """Each farm's part of the total where that is low, as (farms, periods)."""
+    low_shares: Array | None
+    """Each farm's part of the total where that is low, as (farms, periods). None for any part."""
     high_mw: Array
 
 
@@ -85,8 +85,11 @@ class EnvelopeModel(RedispatchModel):
         self.low = Wind(program, most_mw, np.full((1, 1), rest * case.period_hours), sketch.totals)
         self.shortages = [self.low]
         used = self.add_outcome(np.inf, 0.0).wind
-        shares = Term(-sketch.low_shares, self.low.committed)
-        program.add_rows("low_envelope", [Term(1, used), shares], "<", 0)
+        if sketch.low_shares is None:
+            terms = [Term(1, used, np.arange(case.periods)), Term(-1, self.low.committed[0])]
+        else:
+            terms = [Term(1, used), Term(-sketch.low_shares, self.low.committed)]
+        program.add_rows("low_envelope", terms, "<", 0)
 
         columns = self.low.committed
         rows = attrs.evolve(calm, weights=calm.weights[:, : case.periods], wind_shape=columns.shape)

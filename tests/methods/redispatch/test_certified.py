@@ -136,6 +136,34 @@ def test_a_line_that_the_envelope_misses_is_guarded():
     assert 0.01 < known.true_risks(known.peakers_of(result))[1] <= 0.05
 
 
+@pytest.mark.parametrize("limit_mw", [None, 5], ids=["islands", "weak line"])
+def test_a_small_farm_that_fails_alone_does_not_rule_out_every_commitment(limit_mw):
+    """Where the total is low, the farm at B has no share of it. Yet the plan needs that farm."""
+    cost = ccts.QuadraticCost(linear=20)
+    lines = [] if limit_mw is None else [{"reactance": 0.1, "limit_mw": limit_mw}]
+    grid = ccts.Grid(
+        buses=[ccts.Bus(name="A", load_mw=1000), ccts.Bus(name="B", load_mw=60)],
+        lines=[ccts.Line(name="L", from_bus="A", to_bus="B", **line) for line in lines],
+        thermal_units=[
+            ccts.ThermalUnit(name=bus, bus=bus, min_mw=0, max_mw=mw, cost=cost)
+            for bus, mw in (("A", 1000), ("B", 30))
+        ],
+        wind_farms=[
+            ccts.WindFarm(name=bus, bus=bus, forecast_mw=mw) for bus, mw in (("A", 800), ("B", 50))
+        ],
+    )
+    members_mw = [[[800], [mw]] for mw in (0, 50, 50, 50, 60)]
+    case = ccts.Case(
+        periods=1,
+        grid=grid,
+        uncertainty=ccts.EnsembleDistribution(farms=["A", "B"], wind_mw=members_mw),
+        recourse=ccts.RedispatchRecourse(imbalance_risk=0.3),
+    )
+    risk = ccts.solve(case).imbalance_risk
+    assert risk.certified
+    assert risk.estimate == pytest.approx(0.2, abs=0.02)
+
+
 def test_one_seed_gives_one_result_and_it_survives_a_file(tmp_path):
     first, second = (ccts.solve(known.case(None, 0.04)) for _ in range(2))
     ccts.save(first, tmp_path / "result.json")

@@ -12,7 +12,6 @@ import attrs
 import numpy as np
 
 from ccts.domain.case import Case
-from ccts.domain.fields import Array
 from ccts.methods.evidence import OUT_OF_TIME, result_of
 from ccts.methods.redispatch.evidence import Examiner, Rehearsal, Sizes, likely_sizes
 from ccts.methods.redispatch.findings import findings, is_past_testing
@@ -22,6 +21,7 @@ from ccts.methods.redispatch.promises import Promises
 from ccts.methods.redispatch.results import is_certified, with_costs, with_risks
 from ccts.methods.redispatch.steering import Steering
 from ccts.methods.redispatch.surrogate import Aim, Proposal, Surrogate, is_imbalance_cheap
+from ccts.network.dc import Network
 from ccts.operation.trials import OutOfTimeError
 from ccts.results.result import Result
 from ccts.results.settings import Settings
@@ -61,8 +61,8 @@ class RedispatchCertifier:
     """The chance that any certificate is false."""
     _candidates: list[Candidate] = attrs.field(init=False, factory=list)
     _tested: list[Result] = attrs.field(init=False, factory=list)
-    _unmet: list[Array] = attrs.field(init=False, factory=list)
-    """Risks whose envelopes no commitment meets."""
+    _unmet: list[Aim] = attrs.field(init=False, factory=list)
+    """Aims whose envelopes no commitment meets."""
 
     def run(self) -> Result:
         distribution_of(self.case)
@@ -78,8 +78,11 @@ class RedispatchCertifier:
         steering = self._steering
         aim = steering.first_aim(likely_sizes(self.case, self._surrogate.promises))
         best = self._search(aim)
-        if best and is_imbalance_cheap(self.case) and self.control.offer is None:
-            best = self._search(attrs.evolve(aim, sheds=True))
+        may_save = self.control.offer is None
+        if (best is None or may_save) and self._doubts_shares(aim):
+            best = self._search(attrs.evolve(aim, pooled=True))
+        if best and may_save and is_imbalance_cheap(self.case):
+            best = self._search(attrs.evolve(aim, sheds=True, pooled=best.aim.pooled))
         while best is not None:
             if is_certified(result := self._test(best), self._promises):
                 return result
@@ -89,6 +92,15 @@ class RedispatchCertifier:
             corrected = steering.corrected(best.aim, best.proposal, best.rehearsal)
             best = self._search(corrected or best.aim)
         return None
+
+    def _doubts_shares(self, asked: Aim) -> bool:
+        """Whether the low envelope may ask too much, by giving each farm a set share of it."""
+        farms = self.case.grid.wind_farms
+        if len(farms) < 2 or (not self._candidates and self._without_plan):
+            return False
+        network = Network.of(self.case.grid)
+        islands = {network.island[network.bus_index[farm.bus]] for farm in farms}
+        return len(islands) > 1 or all(c.aim.risks[0] > asked.risks[0] for c in self._candidates)
 
     def _search(self, first: Aim) -> Candidate | None:
         """The cheapest candidate that is ready for a test."""
@@ -118,11 +130,11 @@ class RedispatchCertifier:
     def _candidate(self, aim: Aim) -> Candidate | None:
         """With envelopes as near to the aim as can be met. None if there is not even a plan."""
         for tried in _loosenings(aim):
-            if any((tried.risks <= risks).all() for risks in self._unmet):
+            if any(map(tried.asks_as_much_as, self._unmet)):
                 continue
             if (proposal := self._surrogate.propose(tried)) is not None:
                 break
-            self._unmet.append(tried.risks)
+            self._unmet.append(tried)
             if not self._candidates and self._without_plan:
                 return None
         else:

@@ -67,6 +67,12 @@ class Aim:
     guards: tuple[Guard, ...] = ()
     sheds: bool = False
     """Whether the bands may lose load where that is cheaper than to serve it."""
+    pooled: bool = False
+    """Whether the low envelope may take its total from any farm."""
+
+    def asks_as_much_as(self, other: "Aim") -> bool:
+        """Of the envelopes, which alone can make the model infeasible."""
+        return self.pooled <= other.pooled and bool((self.risks <= other.risks).all())
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -104,7 +110,7 @@ class Surrogate:
             control.open(),
             self.case,
             self.settings.extra_rows,
-            self.sketch,
+            attrs.evolve(self.sketch, low_shares=None) if aim.pooled else self.sketch,
             self.promises.calm,
             rows,
             whole=self.is_small,
