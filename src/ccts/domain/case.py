@@ -2,20 +2,23 @@
 
 import datetime
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar, overload
 
 import attrs
 import numpy as np
 
 from ccts import limits
+from ccts.domain import editing
 from ccts.domain.display import Summarised
 from ccts.domain.distribution import WindDistribution
-from ccts.domain.fields import Array, Checked, Series, about, fields_of, frozen
+from ccts.domain.fields import Array, Checked, Series, SeriesLike, about, fields_of, frozen
 from ccts.domain.grid import Grid
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import Recourse, ShortageRecourse
 from ccts.domain.security import Security
 from ccts.errors import Problem
+
+E = TypeVar("E", bound=editing.Element)
 
 BY_PERIOD = (Series, Series | None, tuple[bool | None, ...] | None)
 """The types of the fields whose lists have a value for each period."""
@@ -105,6 +108,51 @@ class Case(Checked, Summarised):
             values[index] = row
         return values
 
+    @overload
+    def element(self, name: str, kind: type[E]) -> E: ...
+    @overload
+    def element(self, name: str, kind: None = None) -> Any: ...
+    def element(self, name: str, kind: type[E] | None = None) -> Any:
+        """The bus, line, link, unit or farm of this name. Give its class if several share it."""
+        key, place = editing.find(self.grid, name, kind)
+        return getattr(self.grid, key)[place]
+
+    def series(self, kind: type[editing.Element], field: str) -> dict[str, Array]:
+        """By name, that field of each element that has it, as an array over the periods.
+
+        `pandas.DataFrame(case.series(ccts.Bus, "load_mw"))` has a column for each bus.
+        """
+        return editing.series(self, kind, field)
+
+    def with_series(
+        self, kind: type[editing.Element], field: str, by_name: editing.Columns
+    ) -> "Case":
+        """A copy with that field of some elements set, from a dictionary or a frame's columns."""
+        return attrs.evolve(self, grid=editing.with_series(self.grid, kind, field, by_name))
+
+    def with_changed(
+        self, name: str, /, kind: type[editing.Element] | None = None, **changes: Any
+    ) -> "Case":
+        """A copy in which that element has these values: `with_changed("G1", max_mw=150)`."""
+        return attrs.evolve(self, grid=editing.changed(self.grid, name, kind, changes))
+
+    def with_added(self, *elements: editing.Element) -> "Case":
+        """A copy with these elements too, each after the others of its kind."""
+        return attrs.evolve(self, grid=editing.added(self.grid, elements))
+
+    def with_removed(self, *names: str, kind: type[editing.Element] | None = None) -> "Case":
+        """A copy without these elements. A bus goes only together with all that is on it."""
+        return attrs.evolve(self, grid=editing.removed(self.grid, names, kind))
+
+    def with_scaled(self, *, load: SeriesLike | None = None, wind: float | None = None) -> "Case":
+        """A copy with every bus's load, or every farm, multiplied by a factor.
+
+        `load` may differ by period, and leaves the reserve as it is. `wind` scales forecasts,
+        capacities and the distribution alike.
+        """
+        case = self if load is None else editing.with_scaled_load(self, load)
+        return case if wind is None else editing.with_scaled_wind(case, wind)
+
     def _summary(self) -> Iterator[tuple[str, str]]:
         yield "name", self.name
         yield "periods", f"{self.periods:,} of {self.period_hours:.4g} h"
@@ -148,6 +196,8 @@ class Case(Checked, Summarised):
     def _wrong_length(self, place: str, series: tuple[float, ...]) -> Iterator[Problem]:
         if len(series) != self.periods:
             cause = f"has {len(series)} values, but the case has {self.periods} periods"
+            if len(series) > self.periods and series[self.periods :] == series[: -self.periods]:
+                cause += ". If it was to be scaled: a tuple times 2 repeats it, unlike an array"
             yield Problem(place, cause)
 
 

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
+from ccts.domain.state import is_built_in
 from ccts.domain.strategy import Strategy
 from ccts.errors import Problem
 
@@ -79,6 +80,21 @@ class WindDistribution(Strategy, abc.ABC):
     def problems_with(self, case: "Case") -> Iterator[Problem]:
         """Why this distribution does not fit `case`. Called when the case is made."""
         return iter(())
+
+    def _scaled(self, factor: float) -> "WindDistribution":
+        """For farms that are this many times as large."""
+        return self
+
+    def _has_scaled(self, before: "Case", after: "Case", factor: float) -> bool:
+        """A subclass may hold MW of its own, which only its draws show."""
+        if is_built_in(type(self)):
+            return True
+        assert after.uncertainty is not None
+        wind, scaled = (
+            np.clip(each.draw(case, _PROBE_DRAWS, np.random.default_rng(0)), 0, case.capacity_mw)
+            for each, case in ((self, before), (after.uncertainty, after))
+        )
+        return bool(np.allclose(factor * wind, scaled))
 
     def _exact_shortage(self, case: "Case", committed_mw: Array) -> tuple[Array, Array] | None:
         return self.shortage(case, committed_mw) if self._holds(case, "shortage") else None

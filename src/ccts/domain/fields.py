@@ -23,6 +23,9 @@ Array: TypeAlias = NDArray[np.float64]
 Series: TypeAlias = float | tuple[float, ...]
 """One number, or one number per period."""
 
+SeriesLike: TypeAlias = float | Iterable[float] | NDArray[Any]
+"""What a series may be given as: a list, an array and a pandas Series all do."""
+
 SAME_ARRAY = attrs.cmp_using(eq=np.array_equal, require_same_type=False)
 """For `attrs.field(eq=SAME_ARRAY, hash=False)` on a field that holds an array."""
 

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from ccts.domain.case import Case
+from ccts.domain.construction import replaced
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
 from ccts.errors import Problem, brief, suggestion
@@ -56,6 +57,9 @@ class EnsembleDistribution(WindDistribution):
 
     def _members(self, case: Case) -> tuple[Array, Array]:
         return self._for_case(case, self.wind_mw), self._weights
+
+    def _scaled(self, factor: float) -> WindDistribution:
+        return replaced(self, wind_mw=frozen_array(factor * self.wind_mw))
 
     def _for_case(self, case: Case, wind_mw: Array) -> Array:
         """The wind of the case's farms, in its order and within its capacities."""

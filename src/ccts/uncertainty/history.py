@@ -108,6 +108,11 @@ class HistoryDistribution(WindDistribution):
         )
         return attrs.evolve(found, basis=basis, supported=False)
 
+    def _scaled(self, factor: float) -> WindDistribution:
+        # Installed capacity counts only in proportion to its last value.
+        arrays = {"forecast_mw": self.forecast_mw, "actual_mw": self.actual_mw}
+        return replaced(self, **{key: frozen_array(factor * mw) for key, mw in arrays.items()})
+
     def _doubt(self, case: Case) -> str | None:
         return next(self._fit(case).doubts(case), None) if case.grid.wind_farms else None
 

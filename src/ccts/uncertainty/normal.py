@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from ccts.domain.case import Case
+from ccts.domain.construction import replaced
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, Series, about, frozen, frozen_array
 from ccts.errors import Problem, brief, suggestion
@@ -75,6 +76,16 @@ class NormalDistribution(WindDistribution):
         loss, below = unclipped(within)
         expected = loss - unclipped(0.0)[0] + committed_mw - within
         return np.maximum(expected, 0), np.where(committed_mw >= case.capacity_mw, 1.0, below)
+
+    def _scaled(self, factor: float) -> WindDistribution:
+        if self.covariance_mw2 is not None:
+            return replaced(self, covariance_mw2=frozen_array(factor**2 * self.covariance_mw2))
+        if isinstance(self.std_mw, dict):
+            by_farm = {name: frozen(np.multiply(mw, factor)) for name, mw in self.std_mw.items()}
+            return replaced(self, std_mw=by_farm)
+        if self.std_mw is not None:
+            return replaced(self, std_mw=frozen(np.multiply(self.std_mw, factor)))
+        return self
 
     def _wind(self, case: Case, normals: Array) -> Array:
         if self.covariance_mw2 is not None:
