@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
+import ccts
 from ccts.operation.operator import Operator
 from ccts.operation.screen import Screen
 from ccts.solving.control import Control
@@ -60,3 +61,23 @@ def test_the_screen_finds_just_the_draws_with_imbalance(seed):
     screened, solved = screen.trials(wind_mw), screen.tester.trials(wind_mw)
     assert screened.imbalanced_draws == solved.imbalanced_draws
     assert screened.draws == solved.draws == 25
+
+
+def test_a_tie_between_groups_does_not_depend_on_the_outcome_before():
+    """The store can take the surplus of either period, and is then full."""
+    store = ccts.StorageUnit(
+        name="S", bus="A", charge_mw=10, discharge_mw=0, capacity_mwh=10, initial_mwh=0
+    )
+    farm = ccts.WindFarm(name="W", bus="A", forecast_mw=50)
+    case = ccts.Case(
+        periods=2,
+        grid=ccts.Grid(
+            buses=[ccts.Bus(name="A", load_mw=50)], wind_farms=[farm], storage_units=[store]
+        ),
+        policy=ccts.HourlyPolicy(utilization=1, risk=0.1),
+        recourse=ccts.RedispatchRecourse(),
+    )
+    operator = Operator(case, np.zeros((0, 2), dtype=bool), Control("highs"))
+    for before_mw in ([70, 50], [50, 70], [60, 50], [50, 60]):
+        operator.operate(np.array([before_mw], dtype=float))
+        assert operator.operate(np.array([[60.0, 60.0]])).broken.tolist() == [True, False]

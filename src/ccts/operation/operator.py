@@ -25,6 +25,7 @@ from ccts.solving.neighbourhoods import fractional
 
 _NOISE_MW = 1e-6
 _PRICES = np.array([3e3, 1e2])  # Of the two violations, in times the dearest MW.
+_TIE_BREAK = 1e-4  # Likewise, by which the last row's shortfall is dearer than the first's.
 _NODES = 500  # A limit on work, not time, so that one seed gives one result.
 _GAP = 1e-7
 
@@ -82,6 +83,11 @@ class Operator:
         self._priced = self._program.costs.copy()
         self._priced[np.append(model.dispatch.lost, model.dispatch.dumped)] = 0
         self._priced[model.violations] = _PRICES * model.fleet.dearest_per_mwh * case.period_hours
+        if model.rows is not None and not is_lone:
+            # Or the outcome before would choose which group breaks, and counts be dependent.
+            short = self._program.columns_of("shortfall")
+            dearer = np.linspace(0, _TIE_BREAK, len(short))
+            self._priced[short] = dearer * model.fleet.dearest_per_mwh
         self._program.set_costs(self._priced)
 
     def operate(self, wind_mw: Array) -> Operated:
