@@ -33,6 +33,8 @@ def runnable(page):
     "page", [page for page in PAGES if list(runnable(page))], ids=lambda p: p.name
 )
 def test_the_code_runs(page, tmp_path, monkeypatch):
+    if "import pypsa" in page.read_text("utf-8"):
+        pytest.importorskip("pypsa")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(plugins, "_registered", copy.deepcopy(plugins._registered))

@@ -24,7 +24,7 @@ def test_the_lowest_versions_tested_are_the_lower_bounds():
     extras = [
         each
         for key, group in project["optional-dependencies"].items()
-        if key != "all"
+        if key not in ("all", "pandapower", "pypsa")  # These two have environments of their own.
         for each in group
     ]
     bounds = [each.split(",<")[0].replace(">=", "==") for each in project["dependencies"] + extras]

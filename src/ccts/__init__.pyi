@@ -32,6 +32,8 @@ from .execution.tasks import Execution as Execution
 from .importers.history import load_history as load_history
 from .importers.matpower import import_matpower as import_matpower
 from .importers.pglib_uc import import_pglib_uc as import_pglib_uc
+from .importers.pypsa import import_pypsa as import_pypsa
+from .importers.pypsa import write_pypsa as write_pypsa
 from .importers.rts_gmlc import import_rts_gmlc as import_rts_gmlc
 from .io.documents import load_case as load_case
 from .io.documents import load_result as load_result

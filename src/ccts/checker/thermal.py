@@ -159,13 +159,15 @@ class RunningCosts:
     def __init__(self, case: Case) -> None:
         multipliers = case.table(unit.cost_multiplier for unit in case.grid.thermal_units)
         self._weights = case.period_hours * multipliers
+        standby = case.table(unit.standby_cost_per_hour for unit in case.grid.thermal_units)
+        self._standby = case.period_hours * standby
         self._corners = [_corners(unit) for unit in case.grid.thermal_units]
 
     def total(self, units: Table) -> float:
         """Over the horizon, running at minimum included."""
         on, output_mw = units.series["on"] == 1, units.series["output_mw"]
         rates = [np.interp(mw, *ends) for mw, ends in zip(output_mw, self._corners, strict=True)]
-        return float((self._weights * np.reshape(rates, on.shape))[on].sum())
+        return float((self._weights * np.reshape(rates, on.shape) + self._standby)[on].sum())
 
 
 def _corners(unit: ThermalUnit) -> tuple[Array, Array]:

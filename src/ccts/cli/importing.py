@@ -1,30 +1,25 @@
-"""Make a case from MATPOWER, pglib-uc or RTS-GMLC data, or give one a history or an ensemble."""
+"""Make a case from another tool's model or data, or give one a history or an ensemble."""
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from ccts.cli import peer_formats
 from ccts.cli.history_options import add_history_options, history_options
 from ccts.cli.options import (
     add_outage_option,
     add_quick_start_option,
-    add_recourse_options,
     check_outputs,
     given,
     recourse_terms,
 )
 from ccts.cli.output import tell
 from ccts.cli.table_options import add_table_options, table_options
+from ccts.cli.wind_options import add_wind_names, add_wind_terms, normal_wind_terms
 from ccts.errors import InputError
 
 if TYPE_CHECKING:
     from ccts.domain.case import Case
-
-_NORMAL = {
-    "std_fraction": "the wind's deviation over its forecast (default: 0.15)",
-    "hour_correlation": "of errors one hour apart (default: 0.9)",
-    "farm_correlation": "of two farms' errors (default: 0.5)",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("matpower", "FILE.m", "a MATPOWER grid", _add_matpower, _matpower),
         ("pglib-uc", "FILE.json", "a pglib-uc case", _add_pglib_uc, _pglib_uc),
         ("rts-gmlc", "FOLDER", "dates of RTS-GMLC's RTS_Data", _add_rts_gmlc, _rts_gmlc),
+        *peer_formats.FORMATS,
         (
             "history",
             "TABLE",
@@ -88,7 +84,7 @@ def _add_matpower(parser: argparse.ArgumentParser) -> None:
     )
     _add_emergency_rating(parser, "rateC", "rateB")
     add_quick_start_option(parser, "those with minimum times of at most an hour in --units")
-    _add_wind_terms(parser, 0.7, normal=True)
+    add_wind_terms(parser, 0.7, normal=True)
     add_table_options(parser, times=False)
 
 
@@ -107,29 +103,22 @@ def _matpower(args: argparse.Namespace) -> "Case":
         quick_start=args.quick_start,
         table_options=table_options(args),
         **tables,
-        **_normal_wind_terms(args),
+        **normal_wind_terms(args),
     )
 
 
 def _add_pglib_uc(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--wind",
-        action="append",
-        default=[],
-        metavar="NAMES",
-        help="renewables that are uncertain wind: names or patterns such as '*WIND*', with commas",
-    )
+    add_wind_names(parser, "renewables that are uncertain wind: names or patterns such as '*WIND*'")
     add_quick_start_option(parser, "those with minimum up and down times of at most an hour")
-    _add_wind_terms(parser, 0.7, normal=True)
+    add_wind_terms(parser, 0.7, normal=True)
 
 
 def _pglib_uc(args: argparse.Namespace) -> "Case":
     from ccts.importers.pglib_uc import import_pglib_uc
 
     check_outputs(args, [args.source])
-    wind = [name.strip() for names in args.wind for name in names.split(",")]
     return import_pglib_uc(
-        args.source, wind=wind, quick_start=args.quick_start, **_normal_wind_terms(args)
+        args.source, wind=args.wind, quick_start=args.quick_start, **normal_wind_terms(args)
     )
 
 
@@ -140,7 +129,7 @@ def _add_rts_gmlc(parser: argparse.ArgumentParser) -> None:
     add("--storage", action="store_true", help="include the battery and concentrating solar")
     _add_emergency_rating(parser, "STE", "LTE")
     add_quick_start_option(parser, "the combustion turbines")
-    _add_wind_terms(parser, 0.5, normal=False)
+    add_wind_terms(parser, 0.5, normal=False)
 
 
 def _rts_gmlc(args: argparse.Namespace) -> "Case":
@@ -196,34 +185,6 @@ def _ensemble(args: argparse.Namespace) -> "Case":
     check_outputs(args, [args.source, args.case])
     case = load_case(args.case)
     return attrs.evolve(case, uncertainty=load_ensemble(args.source, case, table_options(args)))
-
-
-def _add_wind_terms(parser: argparse.ArgumentParser, utilization: float, *, normal: bool) -> None:
-    add = parser.add_argument_group("wind", "what the files do not say").add_argument
-    add("--policy", metavar="NAME", help="horizon, hourly, joint (the default) or a plug-in")
-    add(
-        "--utilization",
-        type=float,
-        metavar="SHARE",
-        help=f"of the wind to commit (default: {utilization})",
-    )
-    add("--risk", type=float, metavar="SHARE", help="that it may fail with (default: 0.1)")
-    add("--shortage-penalty", type=float, metavar="PRICE", help="$/MWh (default: 100)")
-    for key, meaning in _NORMAL.items() if normal else ():
-        add("--" + key.replace("_", "-"), type=float, metavar="NUMBER", help=meaning)
-    add_recourse_options(parser)
-
-
-def _normal_wind_terms(args: argparse.Namespace) -> dict[str, Any]:
-    import attrs
-
-    from ccts.importers.wind_defaults import UNCERTAINTY
-
-    changes = given(args, *_NORMAL)
-    return {
-        "uncertainty": attrs.evolve(UNCERTAINTY, **changes) if changes else None,
-        "shortage_penalty_per_mwh": args.shortage_penalty,
-    }
 
 
 def _contents(case: "Case") -> str:

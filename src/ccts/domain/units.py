@@ -120,6 +120,11 @@ class ThermalUnit(Checked):
         converter=frozen,
         metadata=about("Scales its running cost, as a fuel price does; not its starts", at_least=0),
     )
+    standby_cost_per_hour: Series = attrs.field(
+        default=0.0,
+        converter=frozen,
+        metadata=about("Paid while on, beside `cost`; `cost_multiplier` does not scale it"),
+    )
     fuel: str | None = attrs.field(default=None, metadata=_FUEL)
 
     def problems(self) -> Iterator[Problem]:

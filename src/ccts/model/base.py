@@ -30,6 +30,7 @@ class UnitModel:
     def cost_scale(self) -> float:
         """About the most that a schedule can cost, in $."""
         running = (self.fleet.curves.dearest @ self.fleet.cost_multiplier).sum()
+        running += abs(self.fleet.standby_cost_per_hour).sum()
         running *= self.case.period_hours
         starts = self.fleet.column(coldest_start_cost).sum()
         short = sum((each.penalty * each.shortage.sorted_mw[-1]).sum() for each in self.shortages)

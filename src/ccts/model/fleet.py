@@ -53,7 +53,7 @@ class Fleet:
 
     @functools.cached_property
     def floor_mw(self) -> Array:
-        """The least output while on, as (units, periods), like the next six."""
+        """The least output while on, as (units, periods), like the next seven."""
         return self._by_period(lambda unit: unit.min_mw_by_period, self.min_mw) - self.min_mw
 
     @functools.cached_property
@@ -63,6 +63,10 @@ class Fleet:
     @functools.cached_property
     def cost_multiplier(self) -> Array:
         return self._by_period(lambda unit: unit.cost_multiplier, np.ones((1, 1)))
+
+    @functools.cached_property
+    def standby_cost_per_hour(self) -> Array:
+        return self._by_period(lambda unit: unit.standby_cost_per_hour, np.zeros((1, 1)))
 
     @functools.cached_property
     def asked_on(self) -> NDArray[np.bool_]:
@@ -95,7 +99,8 @@ class Fleet:
     @property
     def on_cost(self) -> Array:
         """Of running at `min_mw` for each period."""
-        return np.asarray(self.curves.minimum_cost * self.period_hours * self.cost_multiplier)
+        running = self.curves.minimum_cost * self.period_hours * self.cost_multiplier
+        return np.asarray(running + self.standby_cost_per_hour * self.period_hours)
 
     def column(
         self, read: Callable[[ThermalUnit], float | None], absent: float = math.inf

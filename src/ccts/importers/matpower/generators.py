@@ -1,6 +1,5 @@
 """Thermal units from the rows of gen and gencost."""
 
-import itertools
 from typing import Any
 
 import attrs
@@ -10,11 +9,11 @@ from ccts.domain.costs import PiecewiseCost, QuadraticCost
 from ccts.domain.fields import Array
 from ccts.domain.units import ThermalUnit
 from ccts.errors import InputError, Problem
-from ccts.importers.curves import rounded_curve
+from ccts.importers.ceiling import Ceiling
+from ccts.importers.curves import extended_curve
 from ccts.importers.matpower.case_file import CaseFile, Record
-from ccts.importers.matpower.network import Ceiling
-from ccts.importers.matpower.pieces import Refiner
 from ccts.importers.omissions import Omissions
+from ccts.importers.pieces import Refiner
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
 _FIRST_PARAMETER = 4
@@ -63,7 +62,7 @@ class UnitMaker:
         try:
             with np.errstate(all="ignore"):  # A curve that overflows is refused as not finite.
                 if row["MODEL"] == _PIECEWISE:
-                    cost: Any = _piecewise(_parameters(row, 2).reshape(-1, 2), least, most)
+                    cost: Any = extended_curve(_parameters(row, 2).reshape(-1, 2), least, most)
                 elif row["MODEL"] == _POLYNOMIAL:
                     cost = self._polynomial(_parameters(row, 1), least, most, row.name)
                 else:
@@ -103,23 +102,3 @@ def _parameters(row: Record, width: int) -> Array:
     if not np.isfinite(values).all():
         raise InputError("its costs must be finite numbers")
     return values
-
-
-def _piecewise(given: Array, least: float, most: float) -> PiecewiseCost:
-    """The curve, with its first and last pieces extended to cover the unit's range."""
-    points = [point for point, _ in itertools.groupby((mw, cost) for mw, cost in given.tolist())]
-    points = list(rounded_curve(points).points)
-    if len(points) == 1:
-        if not least == most == points[0][0]:
-            raise InputError("a piecewise cost needs at least two different points")
-        return PiecewiseCost(points=points)
-
-    def extended(end: int, neighbour: int, mw: float) -> tuple[float, float]:
-        (mw0, cost0), (mw1, cost1) = points[end], points[neighbour]
-        return mw, cost0 + (mw - mw0) * (cost1 - cost0) / (mw1 - mw0)
-
-    if least < points[0][0]:
-        points[0] = extended(0, 1, least)
-    if most > points[-1][0]:
-        points[-1] = extended(-1, -2, most)
-    return PiecewiseCost(points=points)

@@ -16,14 +16,15 @@ from ccts.domain.grid import Bus, Grid
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.units import ThermalUnit
 from ccts.errors import InputError, Problem, brief
+from ccts.importers.ceiling import Ceiling
 from ccts.importers.matpower import network
 from ccts.importers.matpower.case_file import Record, converted, read_case_file
 from ccts.importers.matpower.commitment import Changes, read_commitment
 from ccts.importers.matpower.generators import UnitMaker, cost_rows
 from ccts.importers.matpower.ignored import list_ignored, list_islands
-from ccts.importers.matpower.pieces import Refiner
 from ccts.importers.matpower.profiles import read_load, read_wind
 from ccts.importers.omissions import Omissions
+from ccts.importers.pieces import Refiner
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.files import PathLike
@@ -79,7 +80,7 @@ def import_matpower(
         names = dict.fromkeys(gen.name for gen in file.records["gen"])
         changes = read_commitment(units, table_options, names) if units else {}
         buses = _buses(parts["bus"], profile)
-        ceiling = network.Ceiling(_most_power_mw(buses, parts["gen"]), omissions)
+        ceiling = Ceiling(_most_power_mw(buses, parts["gen"]), omissions)
         maker = UnitMaker(
             costs=cost_rows(file, omissions),
             segments=segments or (_ONE_PERIOD_SEGMENTS if periods == 1 else _HORIZON_SEGMENTS),
@@ -151,7 +152,7 @@ def _refiner(
     periods: int,
     gens: list[Record],
     changes: dict[str, Changes],
-    ceiling: network.Ceiling,
+    ceiling: Ceiling,
 ) -> Refiner:
     load_mw = sum((np.clip(bus.load_mw, 0, None) for bus in buses), np.zeros(periods))
     changed = {name: each.fields.get("min_mw") for name, each in changes.items()}

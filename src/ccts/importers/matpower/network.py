@@ -7,6 +7,7 @@ import attrs
 
 from ccts.domain.grid import DcLink, Line
 from ccts.errors import InputError, Problem
+from ccts.importers.ceiling import Ceiling
 from ccts.importers.matpower.case_file import CaseFile, Record, converted
 from ccts.importers.omissions import Omissions
 
@@ -85,20 +86,6 @@ def _emergency_mw(branch: Record, rating: str, omissions: Omissions) -> float | 
     if mw is not None and mw < (branch["RATE_A"] or math.inf):
         omissions.add("these lines may carry less after an outage than before it", branch.name)
     return None if mw == branch["RATE_A"] else mw
-
-
-@attrs.frozen
-class Ceiling:
-    """Stands in for an infinite limit: more power than the whole system can take or give."""
-
-    mw: float
-    omissions: Omissions
-
-    def finite(self, mw: float, name: str) -> float:
-        if math.isfinite(mw):
-            return mw
-        self.omissions.add(f"infinite power limits became ±{self.mw:g} MW", name)
-        return math.copysign(self.mw, mw)
 
 
 def dc_links(dcline: Record, ceiling: Ceiling, omissions: Omissions, split: bool) -> list[DcLink]:
