@@ -9,6 +9,7 @@ import attrs
 import ccts
 from ccts.domain import schedule
 from ccts.domain.fields import Series, alternatives, described, fields_of, in_words
+from ccts.domain.handover import Handover
 from ccts.results import backtest, result, roll, simulation, sweep
 from schemas.generate import TYPE_NAMES, summary
 
@@ -118,6 +119,7 @@ PARTS = {
         "`days[]`": backtest.BacktestDay,
         "`summary[].operated`": backtest.OperatedSummary,
         "`days[].operated`": backtest.OperatedDay,
+        "`days[].handover`": Handover,
     },
 }
 

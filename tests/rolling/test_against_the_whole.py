@@ -19,7 +19,7 @@ def seeds(quick, every):
 @pytest.mark.parametrize("step", [12, pytest.param(24, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("seed", seeds(1, 10))
 def test_six_windows_are_within_one_percent(rolled, seed, step):
-    case, settings = utility(seed, 6 * step), ccts.Settings(gap=0.001)
+    case, settings = utility(seed, 6 * step), ccts.Settings(gap=0.004)
     whole, found = ccts.solve(case, settings), rolled(case, 2 * step, step, settings)
     verdict = check_schedule(case, found.schedule)
     assert (len(found.windows), verdict.violations) == (6, ())

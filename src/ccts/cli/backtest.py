@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="YYYY-MM-DD", help="the first (default: halfway through the history)")
     add("--end", metavar="YYYY-MM-DD", help="the last (default: the history's)")
     add("--step-days", type=int, default=1, metavar="N", help="from one to the next (default: 1)")
+    add("--chain", action="store_true", help="start each where the one before really ended")
     parser.add_argument(
         "--methods",
         type=lambda text: [name.strip() for name in text.split(",")],
@@ -44,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
 
     source = _source(args)
     chosen = options.given(args, "start", "end", "step_days", "policy", "utilization", "risk")
-    chosen |= options.recourse_terms(args) | options.given(args, "quick_start", "methods")
+    chosen |= options.recourse_terms(args) | options.given(args, "quick_start", "methods", "chain")
     chosen |= options.given(args, "line_outages")
     settings = options.settings_of(args)
     options.check_result(args, None, settings)

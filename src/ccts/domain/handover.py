@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccts.domain.case import Case
-from ccts.domain.fields import about
+from ccts.domain.fields import Array, about
 from ccts.domain.units import InitialState, ThermalUnit
 
 _ROUNDING_MW = 1e-5
@@ -23,7 +23,17 @@ class Handover:
     )
 
 
-def state_after(case: Case, unit: ThermalUnit, on: ArrayLike, output_mw: float) -> InitialState:
+def handover_after(case: Case, on: ArrayLike, output_mw: Array, level_mwh: Array) -> Handover:
+    """Each array is (elements, periods), from period 1 to the one that it is after."""
+    thermal = zip(case.grid.thermal_units, np.asarray(on), output_mw[:, -1].tolist(), strict=True)
+    stored = zip(case.grid.storage_units, level_mwh[:, -1].clip(0).tolist(), strict=True)
+    return Handover(
+        thermal_units={unit.name: _state_after(case, unit, *ran) for unit, *ran in thermal},
+        storage_mwh={unit.name: mwh for unit, mwh in stored},
+    )
+
+
+def _state_after(case: Case, unit: ThermalUnit, on: ArrayLike, output_mw: float) -> InitialState:
     """`on` is from period 1 to the period in which the unit gives `output_mw`."""
     states = np.asarray(on, dtype=bool)
     is_on, others = bool(states[-1]), np.flatnonzero(states != states[-1])

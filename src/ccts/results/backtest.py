@@ -8,6 +8,7 @@ import attrs
 
 from ccts.domain.display import Summarised
 from ccts.domain.fields import about
+from ccts.domain.handover import Handover
 from ccts.domain.schedule import Status
 from ccts.results.result import versions
 from ccts.results.settings import Settings
@@ -98,6 +99,9 @@ class BacktestDay:
         default=None, metadata=about("The schedule's `risk.supported`; null if not recorded")
     )
     operated: OperatedDay | None = attrs.field(default=None, metadata=about("Null if not recorded"))
+    handover: Handover | None = attrs.field(
+        default=None, metadata=about("If days are chained, the state after 24 hours, as operated")
+    )
 
 
 @attrs.frozen(kw_only=True)

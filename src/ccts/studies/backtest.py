@@ -23,6 +23,7 @@ from ccts.methods.overrides import as_operated, with_line_outages, with_policy, 
 from ccts.policies.rows import allowed_violations
 from ccts.results.backtest import Backtest, BacktestDay, Contender
 from ccts.results.settings import Settings
+from ccts.studies.backtest_chain import CHAINED, Chain, periods_to_chain
 from ccts.studies.backtest_days import Days, days_of
 from ccts.studies.backtest_resume import run_of
 from ccts.studies.backtest_summary import METHODS, summarised, without_policy
@@ -47,6 +48,7 @@ def backtest(
     quick_start: QuickStart = False,
     methods: Sequence[str] = (),
     line_outages: str | Sequence[str] | None = None,
+    chain: bool = False,
 ) -> Backtest:
     """Schedule each day from earlier days' data only, and score it against the wind that came.
 
@@ -55,7 +57,8 @@ def backtest(
     the later half of the history. Each is scheduled by every one of `methods`, and its commitment
     is operated against the wind that came. They are `certified`, `saa` and `forecast` by default,
     and under redispatch `certified` and `forecast-alone`. `quick_start` is as for the importers.
-    `line_outages` replaces the case's: the names of lines, `all` or `none`.
+    `line_outages` replaces the case's: the names of lines, `all` or `none`. With `chain`, each day
+    starts from the state in which the one before was left, as operated.
     """
     began = time.perf_counter()
     settings = settings or Settings()
@@ -77,9 +80,16 @@ def backtest(
     }
     terms |= {"security": first.security}
     uncovered = uncovered_outages(first)
-    trials = _Trials(days, terms, settings, _methods(methods, redispatched), imbalance_penalty)
+    contenders, links = _methods(methods, redispatched), None
+    trials = _Trials(days, terms, settings, contenders, imbalance_penalty, chain)
+    if chain:
+        links = Chain(trials, trials.dates, periods_to_chain(first, step_days), execution.progress)
+        execution = attrs.evolve(execution, progress=links.tell)
     with TaskRunner(execution, settings, run_of(days, terms, execution.resume)) as runner:
-        done = runner.run("Schedules", trials, BacktestDay, deadline)
+        if links is None:
+            done = runner.run("Schedules", trials, BacktestDay, deadline)
+        else:
+            done = links.run(runner, deadline)
     scored = tuple(done.get(key) or trials.out_of_time(key) for key in trials)
     summary = tuple(summarised(scored, settings.confidence))
     balance = operating_terms(operated)
@@ -90,7 +100,7 @@ def backtest(
         if most is not None
         for note in _short_history(days, most)
     )
-    caveats = (*uncovered, *short, *_partly_recorded(scored))
+    caveats = (*[CHAINED] * chain, *uncovered, *short, *_partly_recorded(scored))
     return Backtest(
         name=days.name,
         policy=None if promised is None else plugins.name_of(promised),
@@ -133,12 +143,14 @@ class _Trials(Mapping[str, Trial]):
         settings: Settings,
         methods: Sequence[Contender],
         penalty: float | None,
+        chained: bool,
     ) -> None:
         self._days, self._terms, self._settings, self._penalty = days, terms, settings, penalty
         # Saved under its plain name, a day may have been fitted to horizons that overlap it.
         overlapping = len(days.history._apart()) < len(days.history.dates)
         suffix = ", without overlap" if overlapping else ""
         suffix += "" if penalty is None else f", at {float(penalty)} $/MWh"
+        suffix += ", chained" * chained
         self._places = {
             f"{days.history.dates[index]} {method}{suffix}": (index, method)
             for index in days.chosen
@@ -155,6 +167,10 @@ class _Trials(Mapping[str, Trial]):
 
     def __len__(self) -> int:
         return len(self._places)
+
+    @property
+    def dates(self) -> dict[str, datetime.date]:
+        return {key: self._days.history.dates[index] for key, (index, _) in self._places.items()}
 
     def out_of_time(self, key: str) -> BacktestDay:
         index, method = self._places[key]

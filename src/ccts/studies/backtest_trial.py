@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccts.domain.case import Case
+from ccts.domain.dispatch import Dispatch
 from ccts.domain.fields import Array, frozen
+from ccts.domain.handover import Handover, handover_after
 from ccts.domain.recourse import RedispatchRecourse, redispatch_of
 from ccts.domain.schedule import Schedule
 from ccts.errors import InputError
@@ -39,6 +41,8 @@ class Trial:
     method: Contender
     settings: Settings
     imbalance_penalty: float | None = None
+    handover_periods: int | None = None
+    """In a chain, after how many periods the next day takes over."""
 
     def __call__(self, control: Control) -> BacktestDay:
         result = solve_here(*self._problem(), control)
@@ -56,12 +60,10 @@ class Trial:
             return day
         actual_mw = self.history._wind(self.case)[1][self.index]
         if redispatch_of(self.case):
-            return _as_operated(day, *self._operated(result.schedule, actual_mw, control))
+            return _as_operated(*self._operated(day, result.schedule, actual_mw, control))
         day = _as_committed(day, self.case, result, actual_mw)
         try:
-            return attrs.evolve(
-                day, operated=self._operated(result.schedule, actual_mw, control)[0]
-            )
+            return self._operated(day, result.schedule, actual_mw, control)[0]
         except InputError as error:  # As when a user's rows count on wind that did not come.
             return attrs.evolve(day, notes=(*day.notes, f"It could not be operated: {error}."))
 
@@ -83,8 +85,8 @@ class Trial:
         return case, changed(method="saa", sampler=certain, scenarios=None)
 
     def _operated(
-        self, schedule: Schedule, actual_mw: Array, control: Control
-    ) -> tuple[OperatedDay, NDArray[np.bool_]]:
+        self, day: BacktestDay, schedule: Schedule, actual_mw: Array, control: Control
+    ) -> tuple[BacktestDay, NDArray[np.bool_]]:
         """With whether each group of the policy broke."""
         case = as_operated(self.case, self.imbalance_penalty)
         on = commitment_of(case, schedule)
@@ -100,15 +102,22 @@ class Trial:
             utilization=totals.wind_used_mwh / came_mwh if came_mwh else None,
             short_of_policy=bool(outcome.shortfall_mw.any()),
         )
-        return found, outcome.broken
+        day = attrs.evolve(day, operated=found, handover=self._handover(outcome.dispatch))
+        return day, outcome.broken
+
+    def _handover(self, dispatch: Dispatch) -> Handover | None:
+        if self.handover_periods is None:
+            return None
+        level_mwh = dispatch.storage.get("level_mwh", np.zeros((0, self.case.periods)))
+        arrays = dispatch.on, dispatch.output_mw, level_mwh
+        return handover_after(self.case, *(each[:, : self.handover_periods] for each in arrays))
 
 
-def _as_operated(day: BacktestDay, operated: OperatedDay, broken: NDArray[np.bool_]) -> BacktestDay:
+def _as_operated(day: BacktestDay, broken: NDArray[np.bool_]) -> BacktestDay:
     """Under redispatch no wind is committed: the promise is about the wind used."""
-    day = _with_breaches(day, broken, broken)
-    return attrs.evolve(
-        day, utilization=operated.utilization, cost=operated.cost, operated=operated
-    )
+    assert day.operated is not None
+    scored = attrs.evolve(day, utilization=day.operated.utilization, cost=day.operated.cost)
+    return _with_breaches(scored, broken, broken)
 
 
 def _as_committed(day: BacktestDay, case: Case, result: Result, actual_mw: Array) -> BacktestDay:

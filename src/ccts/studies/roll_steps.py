@@ -9,7 +9,7 @@ import attrs
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array, frozen
-from ccts.domain.handover import Handover, state_after
+from ccts.domain.handover import Handover, handover_after
 from ccts.domain.schedule import Schedule
 from ccts.errors import SolverError
 from ccts.execution.tasks import TaskRunner
@@ -190,11 +190,10 @@ class Stepper:
 
 
 def _state_after(case: Case, step: Schedule) -> Handover:
-    units = ((unit, step.thermal_units[unit.name]) for unit in case.grid.thermal_units)
-    return Handover(
-        thermal_units={u.name: state_after(case, u, ran.on, ran.output_mw[-1]) for u, ran in units},
-        storage_mwh={name: max(s.level_mwh[-1], 0.0) for name, s in step.storage_units.items()},
-    )
+    units = [step.thermal_units[unit.name] for unit in case.grid.thermal_units]
+    levels = (step.storage_units[unit.name].level_mwh for unit in case.grid.storage_units)
+    on, output_mw = case.table(u.on for u in units), case.table(u.output_mw for u in units)
+    return handover_after(case, on, output_mw, case.table(levels))
 
 
 def _noted(window: Window, *notes: str) -> Window:
