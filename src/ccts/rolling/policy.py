@@ -19,6 +19,7 @@ from ccts.errors import InputError, brief
 from ccts.policies.published import HourlyPolicy, JointPolicy
 from ccts.policies.rows import PolicyRows
 
+_BY_PERIOD = JointPolicy.groups, HourlyPolicy.groups
 _PROBES = 8
 
 
@@ -28,14 +29,13 @@ class SteppedPolicy:
     def __init__(self, case: Case, step: int) -> None:
         self._case, self._step = case, step
         self._policy = policy = case.policy if case.grid.wind_farms else None
-        kind = type(policy or JointPolicy(utilization=0, risk=0))
-        self._is_linear = kind.required is ChanceConstraintPolicy.required
-        is_by_period = kind.groups in (JointPolicy.groups, HourlyPolicy.groups)
+        self._is_linear = policy is None or policy._requires_a_share
+        is_by_period = policy is None or type(policy).groups in _BY_PERIOD
         fits_any = step >= case.periods or (is_by_period and self._is_linear)
         self._rows = rows = None if fits_any else PolicyRows.of(case)
         self._spans: list[range] = []
         """For each row, from the first period that it counts to the last."""
-        for weights in () if rows is None else rows.weights:
+        for weights in () if rows is None else map(rows.weights_of, range(len(rows.names))):
             counted = np.flatnonzero(weights.any(axis=0))
             self._spans.append(range(counted[0], counted[-1] + 1) if counted.size else range(1))
 
@@ -78,7 +78,7 @@ class SteppedPolicy:
             raise self._refusal(f"its row {brief(name)} spans steps")
         if not self._is_linear and span.stop > periods.stop:  # A later window holds it whole.
             return
-        weights = self._rows.weights[row, :, periods.start : periods.stop]
+        weights = self._rows.weights_of(row)[:, periods.start : periods.stop]
         steps = np.arange(len(periods)) // self._step
         for step in np.unique(steps[weights.any(axis=0)]):
             suffix = f", step {step + 1}" if self._spans_steps(span) else ""

@@ -109,8 +109,8 @@ class Trial:
         if self.handover_periods is None:
             return None
         level_mwh = dispatch.storage.get("level_mwh", np.zeros((0, self.case.periods)))
-        arrays = dispatch.on, dispatch.output_mw, level_mwh
-        return handover_after(self.case, *(each[:, : self.handover_periods] for each in arrays))
+        day = np.s_[:, : self.handover_periods]
+        return handover_after(self.case, dispatch.on[day], dispatch.output_mw[day], level_mwh[day])
 
 
 def _as_operated(day: BacktestDay, broken: NDArray[np.bool_]) -> BacktestDay:
