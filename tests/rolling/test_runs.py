@@ -11,6 +11,7 @@ import pytest
 import ccts
 from schemas.generate import schema
 from tests.commands import finish, read_until, run, start
+from tests.history.made_up import history_table, made_up_history, wind_case
 from tests.reports.test_console import words
 from tests.rolling.cases import given, plain, utility, windy
 from tests.rolling.test_wind import Evening, Rising
@@ -89,6 +90,14 @@ def test_the_command_writes_what_check_and_report_read(stored):
     assert run("report", result, "--tables", stored / "tables").code == 0
     assert "lost_load_mw" in (stored / "tables" / "buses.csv").read_text()
     assert ccts.load_result(result).cost == data["cost"]
+
+
+def test_a_long_case_takes_a_daily_history(tmp_path):
+    ccts.save(wind_case(periods=72), path := tmp_path / "case.json")
+    (table := tmp_path / "past.csv").write_text(history_table(made_up_history(8, periods=24)))
+    output = tmp_path / "with-history.json"
+    assert run("import", "history", table, "--case", path, "--daily", "--output", output).code == 0
+    assert ccts.load_case(output).uncertainty.actual_mw.shape == (8, 2, 24)
 
 
 def test_an_infeasible_window_exits_with_3(tmp_path):

@@ -155,6 +155,7 @@ def _add_emergency_rating(parser: argparse.ArgumentParser, usual: str, other: st
 
 def _add_history(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--case", required=True, help="the case whose uncertainty it replaces")
+    parser.add_argument("--daily", action="store_true", help="keep single days, as for ccts roll")
     add_history_options(parser)
     add_table_options(parser)
 
@@ -164,10 +165,12 @@ def _history(args: argparse.Namespace) -> "Case":
 
     from ccts.importers.history import load_history
     from ccts.io.documents import load_case
+    from ccts.rolling.cutting import first_day
 
     check_outputs(args, [*args.source, *args.actuals, *given(args, "case", "installed").values()])
     case, options = load_case(args.case), history_options(args)
-    history = load_history(args.source, case, table_options(args), on_read=tell, **options)
+    horizon = first_day(case) if args.daily else case
+    history = load_history(args.source, horizon, table_options(args), on_read=tell, **options)
     return attrs.evolve(case, uncertainty=history)
 
 

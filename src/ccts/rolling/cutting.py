@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from ccts.domain.handover import switching_limit_mw
 from ccts.domain.schedule import Schedule
 from ccts.domain.storage import StorageUnit
 from ccts.domain.units import ThermalUnit
-from ccts.errors import DataWarning
+from ccts.errors import DataWarning, InputError
 
 T = TypeVar("T")
 
@@ -51,6 +52,20 @@ def cut_case(case: Case, periods: range, storage: Sequence[StorageUnit] = ()) ->
         policy=None,
         start_date=begins.date() if begins and begins.time() == datetime.time() else None,
     )
+
+
+def periods_of_a_day(case: Case) -> int:
+    periods = round(24 / case.period_hours)
+    if periods > case.periods or not math.isclose(periods * case.period_hours, 24, rel_tol=1e-4):
+        raise InputError(
+            "to take the case a day at a time, a period must end after 24 hours, but it has "
+            f"{case.periods:,} of {case.period_hours:g} h"
+        )
+    return periods
+
+
+def first_day(case: Case) -> Case:
+    return cut_case(case, range(periods_of_a_day(case)))
 
 
 def moment_of(case: Case, period: int) -> datetime.datetime | None:

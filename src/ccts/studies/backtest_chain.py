@@ -2,7 +2,6 @@
 
 import datetime
 import itertools
-import math
 from collections.abc import Iterator, Mapping
 
 import attrs
@@ -13,6 +12,7 @@ from ccts.errors import InputError
 from ccts.execution.progress import OnProgress, Progress
 from ccts.execution.tasks import TaskRunner
 from ccts.results.backtest import BacktestDay, Contender
+from ccts.rolling.cutting import periods_of_a_day
 from ccts.rolling.storage import Store
 from ccts.studies.backtest_trial import Trial
 
@@ -25,15 +25,9 @@ _AFRESH = "It starts from the case's own initial state, as the day before was no
 
 def periods_to_chain(case: Case, step_days: int) -> int:
     """Those of a day, after which the next horizon takes over."""
-    periods = round(24 / case.period_hours)
     if step_days != 1:
         raise InputError(f"chained days must follow each other, but the step is {step_days} days")
-    if periods > case.periods or not math.isclose(periods * case.period_hours, 24, rel_tol=1e-4):
-        raise InputError(
-            "to chain days, a period must end after 24 hours, but the case has "
-            f"{case.periods:,} of {case.period_hours:g} h"
-        )
-    return periods
+    return periods_of_a_day(case)
 
 
 @attrs.define
@@ -96,8 +90,7 @@ def _starting_from(case: Case, state: Handover) -> Case:
     storage = []
     for unit in case.grid.storage_units:
         level_mwh = state.storage_mwh[unit.name]
-        storage.append(
-            Store(unit, case).anchored(level_mwh).over(range(case.periods), level_mwh, guided=False)
-        )
+        store = Store(unit, case).anchored(level_mwh)
+        storage.append(store.over(range(case.periods), level_mwh, guided=False))
     grid = attrs.evolve(case.grid, thermal_units=tuple(thermal), storage_units=tuple(storage))
     return attrs.evolve(case, grid=grid)
