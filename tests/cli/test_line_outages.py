@@ -5,6 +5,8 @@ import pytest
 
 import ccts
 from tests.commands import run
+from tests.history.made_up import made_up_history, wind_case
+from tests.history.rts_folder import write_rts_folder
 from tests.triangle import COST, triangle, windy
 
 
@@ -50,3 +52,23 @@ def test_a_listed_line_is_refused_by_name(path, command, names, cause):
     ran = run(command, path, "--line-outages", names, "--output", path.with_suffix(".lp"))
     assert ran.code == 2
     assert cause in ran.err
+
+
+def test_a_backtest_secures_each_day(here):
+    case, history = (
+        windy(triangle(outages=None, store=None, load_mw=(140,) * 4)),
+        made_up_history(40),
+    )
+    farms = [attrs.evolve(farm, bus="B") for farm in wind_case().grid.wind_farms]
+    grid = attrs.evolve(case.grid, wind_farms=farms)
+    case = attrs.evolve(case, grid=grid, uncertainty=history)
+    day = {"start": history.dates[-1], "methods": ["forecast"]}
+    for outages, status in (("AB", "optimal"), ("all", "infeasible")):
+        (found,) = ccts.backtest(case, execution=here, line_outages=outages, **day).days
+        assert found.status == status
+
+
+def test_an_import_stores_them(tmp_path):
+    chosen = ("--date", "2020-03-06", "--line-outages", "all", "--output", tmp_path / "case.json")
+    assert run("import", "rts-gmlc", write_rts_folder(tmp_path), *chosen).code == 0
+    assert ccts.load_case(tmp_path / "case.json").security == ccts.Security(line_outages="all")
