@@ -16,7 +16,11 @@ from matplotlib.figure import Figure
 
 import ccts
 
-POLICIES = {"horizon": ccts.HorizonPolicy, "hourly": ccts.HourlyPolicy, "joint": ccts.JointPolicy}
+POLICIES: dict[str, type] = {
+    "horizon": ccts.HorizonPolicy,
+    "hourly": ccts.HourlyPolicy,
+    "joint": ccts.JointPolicy,
+}
 FORMULATIONS = {"big-M": ccts.BigMFormulation(), "strong": ccts.StrongFormulation()}
 SECONDS = 30  # For any one solve. A result cut short says so, with its gap.
 
@@ -124,11 +128,12 @@ def table_ix(_):
 def table_x(_):
     rows = [
         [
-            f"{runs[0].case.policy.risk:.0%}",
+            f"{policy.risk:.0%}",
             runs[0].settings.scenarios,
             *(f"{cost(r)} in {r.seconds:.1f} s" for r in runs),
         ]
         for runs in formulations(time_limit=SECONDS)
+        if (policy := runs[0].case.policy)
     ]
     show(["ε", "N", *FORMULATIONS], rows)
 
@@ -154,7 +159,7 @@ EXPERIMENTS = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
     parser.add_argument(
         "experiments", nargs="*", help=f"of {', '.join(EXPERIMENTS)} (default: all)"
     )

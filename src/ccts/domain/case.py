@@ -11,7 +11,16 @@ from ccts import limits
 from ccts.domain import editing
 from ccts.domain.display import Summarised
 from ccts.domain.distribution import WindDistribution
-from ccts.domain.fields import Array, Checked, Series, SeriesLike, about, fields_of, frozen
+from ccts.domain.fields import (
+    Array,
+    Checked,
+    Series,
+    SeriesLike,
+    about,
+    fields_of,
+    frozen_optional_series,
+    frozen_series,
+)
 from ccts.domain.grid import Grid
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import Recourse, ShortageRecourse
@@ -35,7 +44,9 @@ class Reserve(Checked):
             "maximum, upward ramp, and start and stop limits"
         )
     )
-    requirement_mw: Series = attrs.field(converter=frozen, metadata=about("How much", at_least=0))
+    requirement_mw: Series = attrs.field(
+        converter=frozen_series, metadata=about("How much", at_least=0)
+    )
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -58,7 +69,7 @@ class Case(Checked, Summarised):
     reserve: Reserve | None = attrs.field(default=None, metadata=about("None if absent"))
     shortage_penalty_per_mwh: Series | None = attrs.field(
         default=None,
-        converter=frozen,
+        converter=frozen_optional_series,
         metadata=about(
             "Price of committed wind that does not come (γ); needed with wind farms, unless the "
             "recourse is `redispatch`",

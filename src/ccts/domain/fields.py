@@ -9,7 +9,7 @@ import numbers
 import types
 import typing
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -25,6 +25,12 @@ Series: TypeAlias = float | tuple[float, ...]
 
 SeriesLike: TypeAlias = float | Iterable[float] | NDArray[Any]
 """What a series may be given as: a list, an array and a pandas Series all do."""
+
+# None, in a field that the caller mostly knows to be there: a type checker then asks for no test.
+if TYPE_CHECKING:
+    Absent: TypeAlias = Any
+else:
+    Absent = None
 
 SAME_ARRAY = attrs.cmp_using(eq=np.array_equal, require_same_type=False)
 """For `attrs.field(eq=SAME_ARRAY, hash=False)` on a field that holds an array."""
@@ -81,6 +87,21 @@ def frozen(value: Any) -> Any:
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | dict):
         return tuple(item if type(item) is float else frozen(item) for item in value)
     return value
+
+
+# A type checker takes what a constructor accepts from its converters, so these say what that is.
+
+
+def frozen_names(value: Iterable[str]) -> tuple[str, ...]:
+    return typing.cast("tuple[str, ...]", frozen(value))
+
+
+def frozen_series(value: SeriesLike) -> Series:
+    return typing.cast("Series", frozen(value))
+
+
+def frozen_optional_series(value: SeriesLike | None) -> Series | None:
+    return typing.cast("Series | None", frozen(value))
 
 
 def crossing(least: Series, name: str, most: Series) -> str | None:

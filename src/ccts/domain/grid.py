@@ -1,13 +1,20 @@
 """The network and what is connected to it."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, cast
 
 import attrs
 
 from ccts import limits
-from ccts.domain.fields import Checked, Series, about, element_place, frozen
+from ccts.domain.fields import (
+    Checked,
+    Series,
+    about,
+    element_place,
+    frozen,
+    frozen_series,
+)
 from ccts.domain.storage import StorageUnit
 from ccts.domain.units import NAME, RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import Problem, brief, suggestion
@@ -23,7 +30,9 @@ class Bus(Checked):
 
     name: str = attrs.field(metadata=NAME)
     load_mw: Series = attrs.field(
-        default=0.0, converter=frozen, metadata=about("Demand; negative for a fixed injection")
+        default=0.0,
+        converter=frozen_series,
+        metadata=about("Demand; negative for a fixed injection"),
     )
 
 
@@ -80,26 +89,59 @@ class DcLink(Checked):
             yield Problem("min_mw", f"{self.min_mw:g} is above max_mw, {self.max_mw:g}")
 
 
+# One converter for each kind, since mypy cannot follow a generic one.
+
+
+def _buses(value: Iterable[Bus]) -> tuple[Bus, ...]:
+    return cast("tuple[Bus, ...]", frozen(value))
+
+
+def _lines(value: Iterable[Line]) -> tuple[Line, ...]:
+    return cast("tuple[Line, ...]", frozen(value))
+
+
+def _dc_links(value: Iterable[DcLink]) -> tuple[DcLink, ...]:
+    return cast("tuple[DcLink, ...]", frozen(value))
+
+
+def _thermal_units(value: Iterable[ThermalUnit]) -> tuple[ThermalUnit, ...]:
+    return cast("tuple[ThermalUnit, ...]", frozen(value))
+
+
+def _wind_farms(value: Iterable[WindFarm]) -> tuple[WindFarm, ...]:
+    return cast("tuple[WindFarm, ...]", frozen(value))
+
+
+def _renewable_units(value: Iterable[RenewableUnit]) -> tuple[RenewableUnit, ...]:
+    return cast("tuple[RenewableUnit, ...]", frozen(value))
+
+
+def _storage_units(value: Iterable[StorageUnit]) -> tuple[StorageUnit, ...]:
+    return cast("tuple[StorageUnit, ...]", frozen(value))
+
+
 @attrs.frozen(kw_only=True)
 class Grid(Checked):
     """A power system. Each electrical island balances by itself."""
 
-    buses: tuple[Bus, ...] = attrs.field(converter=frozen, metadata=about("At least one"))
-    lines: tuple[Line, ...] = attrs.field(default=(), converter=frozen, metadata=about("AC lines"))
+    buses: tuple[Bus, ...] = attrs.field(converter=_buses, metadata=about("At least one"))
+    lines: tuple[Line, ...] = attrs.field(default=(), converter=_lines, metadata=about("AC lines"))
     dc_links: tuple[DcLink, ...] = attrs.field(
-        default=(), converter=frozen, metadata=about("HVDC links")
+        default=(), converter=_dc_links, metadata=about("HVDC links")
     )
     thermal_units: tuple[ThermalUnit, ...] = attrs.field(
-        default=(), converter=frozen, metadata=about("Units to commit")
+        default=(), converter=_thermal_units, metadata=about("Units to commit")
     )
     wind_farms: tuple[WindFarm, ...] = attrs.field(
-        default=(), converter=frozen, metadata=about("Uncertain wind")
+        default=(), converter=_wind_farms, metadata=about("Uncertain wind")
     )
     renewable_units: tuple[RenewableUnit, ...] = attrs.field(
-        default=(), converter=frozen, metadata=about("Certain renewables")
+        default=(), converter=_renewable_units, metadata=about("Certain renewables")
     )
     storage_units: tuple[StorageUnit, ...] = attrs.field(
-        default=(), converter=frozen, metadata=about("Batteries, pumped hydro and reservoirs")
+        default=(),
+        converter=_storage_units,
+        metadata=about("Batteries, pumped hydro and reservoirs"),
     )
     base_mva: float = attrs.field(
         default=100.0, metadata=about("Base of the reactances; only phase shifts feel it", above=0)

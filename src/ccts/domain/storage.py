@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from ccts.domain.fields import Checked, Series, about, crossing, frozen
+from ccts.domain.fields import Checked, Series, about, crossing, frozen_series
 from ccts.domain.units import NAME
 from ccts.errors import Problem
 
@@ -20,15 +20,17 @@ class StorageUnit(Checked):
 
     name: str = attrs.field(metadata=NAME)
     bus: str = attrs.field(metadata=about("Name of the bus it charges from and feeds"))
-    charge_mw: Series = attrs.field(converter=frozen, metadata=about("Most taken in", at_least=0))
+    charge_mw: Series = attrs.field(
+        converter=frozen_series, metadata=about("Most taken in", at_least=0)
+    )
     discharge_mw: Series = attrs.field(
-        converter=frozen, metadata=about("Most given out", at_least=0)
+        converter=frozen_series, metadata=about("Most given out", at_least=0)
     )
     capacity_mwh: Series = attrs.field(
-        converter=frozen, metadata=about("Highest level at the end of a period", at_least=0)
+        converter=frozen_series, metadata=about("Highest level at the end of a period", at_least=0)
     )
     min_mwh: Series = attrs.field(
-        default=0.0, converter=frozen, metadata=about("Lowest level, likewise", at_least=0)
+        default=0.0, converter=frozen_series, metadata=about("Lowest level, likewise", at_least=0)
     )
     charge_efficiency: float = attrs.field(
         default=1.0, metadata=about("MWh stored per MWh taken in", above=0, at_most=1)
@@ -53,21 +55,21 @@ class StorageUnit(Checked):
     )
     inflow_mw: Series = attrs.field(
         default=0.0,
-        converter=frozen,
+        converter=frozen_series,
         metadata=about(
             "Natural inflow, as MWh of level per hour; any of it may be spilt", at_least=0
         ),
     )
     discharge_cost_per_mwh: Series = attrs.field(
-        default=0.0, converter=frozen, metadata=about("Price of what it gives out")
+        default=0.0, converter=frozen_series, metadata=about("Price of what it gives out")
     )
     charge_cost_per_mwh: Series = attrs.field(
         default=0.0,
-        converter=frozen,
+        converter=frozen_series,
         metadata=about("Price of what it takes in, beside the energy"),
     )
     spill_cost_per_mwh: Series = attrs.field(
-        default=0.0, converter=frozen, metadata=about("Price of inflow that is spilt")
+        default=0.0, converter=frozen_series, metadata=about("Price of inflow that is spilt")
     )
     simultaneous: bool = attrs.field(
         default=False,

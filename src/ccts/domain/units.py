@@ -2,20 +2,37 @@
 
 import itertools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import cast
 
 import attrs
 import numpy as np
 
 from ccts import limits
 from ccts.domain.costs import PiecewiseCost, QuadraticCost, StartupTier
-from ccts.domain.fields import Checked, Series, about, crossing, frozen
+from ccts.domain.fields import (
+    Checked,
+    Series,
+    about,
+    crossing,
+    frozen,
+    frozen_optional_series,
+    frozen_series,
+)
 from ccts.errors import DataWarning, Problem, brief
 
 _ROUNDING_MW = 1e-6
 NAME = about("Unique among its kind")
 _FUEL = about("A label, such as `gas`, by which reports group units")
 _BUS = about("Name of the bus it feeds")
+
+
+def _frozen_tiers(value: float | Iterable[StartupTier]) -> float | tuple[StartupTier, ...]:
+    return cast("float | tuple[StartupTier, ...]", frozen(value))
+
+
+def _frozen_states(value: Iterable[bool | None] | None) -> tuple[bool | None, ...] | None:
+    return cast("tuple[bool | None, ...] | None", frozen(value))
 
 
 @attrs.frozen(kw_only=True)
@@ -73,7 +90,7 @@ class ThermalUnit(Checked):
     )
     startup_cost: float | tuple[StartupTier, ...] = attrs.field(
         default=0.0,
-        converter=frozen,
+        converter=_frozen_tiers,
         metadata=about(
             "$ per start, or tiers: the last whose `after_hours` the unit has been off applies, "
             "else the first",
@@ -99,7 +116,7 @@ class ThermalUnit(Checked):
     )
     max_mw_by_period: Series | None = attrs.field(
         default=None,
-        converter=frozen,
+        converter=frozen_optional_series,
         metadata=about(
             "Most output in each period, up to `max_mw`. Where it is below the minimum, as 0 is "
             "for maintenance, the unit is off"
@@ -107,17 +124,17 @@ class ThermalUnit(Checked):
     )
     min_mw_by_period: Series | None = attrs.field(
         default=None,
-        converter=frozen,
+        converter=frozen_optional_series,
         metadata=about("Least output in each period while on, from `min_mw` to `max_mw`"),
     )
     fixed_on: tuple[bool | None, ...] | None = attrs.field(
         default=None,
-        converter=frozen,
+        converter=_frozen_states,
         metadata=about("For each period: true if it must be on, false if off, null if it is free"),
     )
     cost_multiplier: Series = attrs.field(
         default=1.0,
-        converter=frozen,
+        converter=frozen_series,
         metadata=about("Scales its running cost, as a fuel price does; not its starts", at_least=0),
     )
     standby_cost_per_hour: Series = attrs.field(
@@ -190,7 +207,7 @@ class WindFarm(Checked):
     name: str = attrs.field(metadata=NAME)
     bus: str = attrs.field(metadata=_BUS)
     forecast_mw: Series = attrs.field(
-        converter=frozen, metadata=about("Forecast of the wind available", at_least=0)
+        converter=frozen_series, metadata=about("Forecast of the wind available", at_least=0)
     )
     capacity_mw: float | None = attrs.field(
         default=None,
@@ -214,10 +231,14 @@ class RenewableUnit(Checked):
 
     name: str = attrs.field(metadata=NAME)
     bus: str = attrs.field(metadata=_BUS)
-    min_mw: Series = attrs.field(default=0.0, converter=frozen, metadata=about("Least output"))
-    max_mw: Series = attrs.field(converter=frozen, metadata=about("Most output"))
+    min_mw: Series = attrs.field(
+        default=0.0, converter=frozen_series, metadata=about("Least output")
+    )
+    max_mw: Series = attrs.field(converter=frozen_series, metadata=about("Most output"))
     cost_per_mwh: Series = attrs.field(
-        default=0.0, converter=frozen, metadata=about("Price of its output; negative for a subsidy")
+        default=0.0,
+        converter=frozen_series,
+        metadata=about("Price of its output; negative for a subsidy"),
     )
     fuel: str | None = attrs.field(default=None, metadata=_FUEL)
 

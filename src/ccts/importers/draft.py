@@ -128,7 +128,7 @@ class Draft:
 
     def grid(self, periods: int, base_mva: float = 100.0) -> Grid:
         self.check()
-        elements = self._elements | {"thermal_units": self._with_pieces(periods)}
+        elements: dict[str, Any] = self._elements | {"thermal_units": self._with_pieces(periods)}
         return Grid(**elements, base_mva=base_mva)
 
     def _with_pieces(self, periods: int) -> list[ThermalUnit]:

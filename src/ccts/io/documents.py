@@ -40,8 +40,8 @@ def load_case(path: PathLike) -> Case:
     return document
 
 
-def load_result(path: PathLike) -> Result | Sweep | Backtest | Simulation | Roll:
-    """Read what solve, validate, simulate, sweep, backtest or roll wrote."""
+def load_result(path: PathLike) -> Any:
+    """A `Result`, `Validation`, `Simulation`, `Sweep`, `Backtest` or `Roll`, as the file has it."""
     document = load(path)
     if isinstance(document, Case):
         raise InputError("is a case, but a result is needed here: solve it first", str(path))

@@ -10,7 +10,7 @@ import attrs
 from ccts._version import __version__
 from ccts.domain.case import Case
 from ccts.domain.display import Summarised
-from ccts.domain.fields import SAME_ARRAY, Array, about
+from ccts.domain.fields import SAME_ARRAY, Absent, Array, about
 from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs, Schedule, Status
 from ccts.model.highs_library import highs_library
@@ -127,14 +127,14 @@ class Result(Summarised):
             "`infeasible`: proven to have no schedule. `no-solution`: none was found"
         )
     )
-    objective: float | None = attrs.field(
+    objective: float | Absent = attrs.field(
         default=None,
         metadata=about(
             "Expected cost in $, with that of shortage or of imbalance: over the sample for "
             "`saa`, over the distribution for `certified`"
         ),
     )
-    bound: float | None = attrs.field(
+    bound: float | Absent = attrs.field(
         default=None,
         metadata=about(
             "What the search proved of its own problem: no schedule costs less on this sample "
@@ -142,18 +142,18 @@ class Result(Summarised):
             "may be below it: only a validation's `lower_bound` bounds that"
         ),
     )
-    costs: Costs | None = attrs.field(default=None, metadata=about("The objective, by kind"))
-    risk: Risk | None = attrs.field(
+    costs: Costs | Absent = attrs.field(default=None, metadata=about("The objective, by kind"))
+    risk: Risk | Absent = attrs.field(
         default=None, metadata=about("Null without a distribution or a policy")
     )
-    imbalance_risk: Risk | None = attrs.field(
+    imbalance_risk: Risk | Absent = attrs.field(
         default=None,
         metadata=about(
             "Under `redispatch`, how often load is lost or power dumped in some period. It is "
             "`certified` only if the recourse promises a risk. Null without a distribution"
         ),
     )
-    lost_load_floor: LostLoadFloor | None = attrs.field(
+    lost_load_floor: LostLoadFloor | Absent = attrs.field(
         default=None,
         metadata=about("Under `shortage`, with a schedule and wind; null if not measured"),
     )
@@ -164,7 +164,7 @@ class Result(Summarised):
             "approximate confidence interval"
         ),
     )
-    utilization: float | None = attrs.field(
+    utilization: float | Absent = attrs.field(
         default=None,
         metadata=about(
             "Wind used over wind available: over the sample for `saa`, over fresh draws for "
@@ -178,7 +178,7 @@ class Result(Summarised):
         default=(), metadata=about("Caveats, and solver faults that were worked around")
     )
     seconds: float = attrs.field(default=0.0, eq=False, metadata=about("Wall time"))
-    schedule: Schedule | None = attrs.field(
+    schedule: Schedule | Absent = attrs.field(
         default=None,
         metadata=about("Null unless it passed the checker. Under `redispatch`, the plan"),
     )
@@ -194,7 +194,7 @@ class Result(Summarised):
     settings: Settings = attrs.field(
         metadata=about("As used; for `saa`, with the sampler and size it chose")
     )
-    scenarios_mw: Array | None = attrs.field(
+    scenarios_mw: Array | Absent = attrs.field(
         default=None,
         eq=SAME_ARRAY,
         hash=False,
@@ -219,10 +219,10 @@ class Result(Summarised):
 class Round:
     """One round of the published validation."""
 
-    lower_bound: float | None = attrs.field(
+    lower_bound: float | Absent = attrs.field(
         metadata=about("The L-th smallest proven bound; null if there is none")
     )
-    upper_bound: float | None = attrs.field(
+    upper_bound: float | Absent = attrs.field(
         metadata=about("The smallest (25) among the candidates that passed (24)")
     )
     passed: int = attrs.field(metadata=about("How many candidates passed"))
@@ -232,11 +232,11 @@ class Round:
 class Validation(Result):
     """The best candidate's result, with bounds on the optimum of the true problem."""
 
-    lower_bound: float | None = attrs.field(metadata=about("On the true optimum, in $"))
-    upper_bound: float | None = attrs.field(
+    lower_bound: float | Absent = attrs.field(metadata=about("On the true optimum, in $"))
+    upper_bound: float | Absent = attrs.field(
         metadata=about("On the schedule's expected cost; null if no candidate passes")
     )
-    gap: float | None = attrs.field(metadata=about("(upper − lower) / lower, as a fraction"))
+    gap: float | Absent = attrs.field(metadata=about("(upper − lower) / lower, as a fraction"))
     rounds: int = attrs.field(metadata=about("S"))
     replications: int = attrs.field(metadata=about("M, per round"))
     validation_scenarios: int = attrs.field(metadata=about("N', fresh draws per replication"))

@@ -10,7 +10,7 @@ import numpy as np
 from ccts.domain.case import Case
 from ccts.domain.construction import replaced
 from ccts.domain.distribution import WindDistribution
-from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
+from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array, frozen_names
 from ccts.errors import Problem, brief, suggestion
 
 _SUM_TOLERANCE = 1e-6
@@ -21,7 +21,7 @@ class EnsembleDistribution(WindDistribution):
     """The wind is one of these members, and nothing else can happen."""
 
     farms: tuple[str, ...] = attrs.field(
-        converter=frozen, metadata=about("Names, in the order of the array")
+        converter=frozen_names, metadata=about("Names, in the order of the array")
     )
     wind_mw: Array = attrs.field(
         converter=frozen_array,

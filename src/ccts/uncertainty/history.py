@@ -15,7 +15,7 @@ from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.construction import replaced
 from ccts.domain.distribution import Calibration, WindDistribution
-from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array
+from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array, frozen_names
 from ccts.errors import Problem, brief, suggestion
 from ccts.policies.rows import PolicyRows
 from ccts.uncertainty.history_days import joined_days
@@ -36,13 +36,15 @@ class HistoryDistribution(WindDistribution):
     """Fitted to past days, whose errors' dependence on hour, farm and forecast it keeps."""
 
     farms: tuple[str, ...] = attrs.field(
-        converter=frozen, metadata=about("Names, in the order of the arrays")
+        converter=frozen_names, metadata=about("Names, in the order of the arrays")
     )
     period_hours: float = attrs.field(
         default=1.0, metadata=about("Length of a period, which must be the case's", above=0)
     )
     dates: tuple[datetime.date, ...] = attrs.field(
-        converter=frozen, repr=False, metadata=about("On which each past horizon starts; rising")
+        converter=frozen,
+        repr=False,
+        metadata=about("On which each past horizon starts; rising"),
     )
     forecast_mw: Array = attrs.field(
         converter=frozen_array,

@@ -1,7 +1,7 @@
 """The multivariate normal wind of Wang, Guan and Wang, section III-A."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import attrs
 import numpy as np
@@ -10,14 +10,16 @@ from scipy import special
 from ccts.domain.case import Case
 from ccts.domain.construction import replaced
 from ccts.domain.distribution import WindDistribution
-from ccts.domain.fields import SAME_ARRAY, Array, Series, about, frozen, frozen_array
+from ccts.domain.fields import SAME_ARRAY, Array, Series, SeriesLike, about, frozen, frozen_array
 from ccts.errors import Problem, brief, suggestion
 
 _DEVIATIONS = ("std_fraction", "std_mw", "covariance_mw2")
 _BLOCK = 48  # Periods correlated by one matrix product.
 
 
-def _frozen_values(value: dict[str, Series] | Series | None) -> dict[str, Series] | Series | None:
+def _frozen_values(
+    value: Mapping[str, SeriesLike] | SeriesLike | None,
+) -> dict[str, Series] | Series | None:
     if isinstance(value, dict):
         return {name: frozen(series) for name, series in value.items()}
     series: Series | None = frozen(value)

@@ -1,0 +1,47 @@
+"""The manual's code, the examples and `user_code.py`, as users' type checkers see them."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.paths import ROOT
+from tests.test_docs import PAGES, runnable
+
+SCRIPTS = [Path(__file__).with_name("user_code.py"), *(ROOT / "examples").glob("*.py")]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("typed")
+    for page in PAGES:
+        if blocks := [step for step in runnable(page) if isinstance(step, str)]:
+            script = folder / f"page_{page.stem.replace('-', '_')}.py"
+            script.write_text("\n".join(blocks), "utf-8")
+    for script in SCRIPTS:
+        shutil.copy(script, folder)
+    return folder
+
+
+def passes(checker, *arguments, folder):
+    pytest.importorskip(checker)
+    command = [sys.executable, "-m", checker, *map(str, arguments)]
+    environment = os.environ | {"PYRIGHT_PYTHON_IGNORE_WARNINGS": "1"}
+    ran = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    print(ran.stdout, ran.stderr)
+    return ran.returncode == 0
+
+
+def test_mypy(folder):
+    options = "--warn-unused-ignores", "--check-untyped-defs", "--ignore-missing-imports"
+    assert passes("mypy", *options, "--follow-imports=silent", ".", folder=folder)
+
+
+def test_pyright(folder):
+    settings = {"reportUnnecessaryTypeIgnoreComment": "error", "reportMissingModuleSource": False}
+    (folder / "pyrightconfig.json").write_text(json.dumps(settings))
+    assert passes("pyright", "--pythonpath", sys.executable, folder=folder)

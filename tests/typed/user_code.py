@@ -1,0 +1,68 @@
+"""What users write. A type checker must pass each line but those that are marked, and not those."""
+
+import dataclasses
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+import ccts
+
+
+@attrs.frozen(kw_only=True)
+class Evening(ccts.ChanceConstraintPolicy):
+    first_period: int = 18
+
+    def groups(self, case: ccts.Case) -> Iterable[Iterable[ccts.Row]]:
+        yield [ccts.Row.total(case, period=t) for t in range(self.first_period, case.periods + 1)]
+
+    def required(
+        self, weights: NDArray[np.float64], wind_mw: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        return super().required(weights, wind_mw) - self.utilization
+
+
+class Uniform(ccts.WindDistribution):
+    def __init__(self, width: float) -> None:
+        self.width = width
+
+    def draw(self, case: ccts.Case, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        return case.forecast_mw + rng.uniform(-self.width, self.width, (count, *case.wind_shape))
+
+
+@dataclasses.dataclass(frozen=True)
+class Forecast(ccts.ScenarioSampler):
+    scale: float = 1.0
+
+    def sample(self, case: ccts.Case, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        return np.repeat(self.scale * case.forecast_mw[None], count, axis=0)
+
+
+tiers = [ccts.StartupTier(after_hours=0, cost=10)]
+unit = ccts.ThermalUnit(
+    name="G", bus="A", min_mw=0, max_mw=9, startup_cost=tiers, fixed_on=[True, None]
+)
+grid = ccts.Grid(
+    buses=[ccts.Bus(name="A", load_mw=[1, 2.5]), ccts.Bus(name="B", load_mw=np.ones(2))],
+    thermal_units=(unit,),
+    wind_farms=[ccts.WindFarm(name="W", bus="A", forecast_mw=3)],
+)
+case = ccts.Case(
+    periods=2,
+    grid=grid,
+    policy=Evening(utilization=0.5, risk=0.1),
+    uncertainty=ccts.NormalDistribution(std_mw={"W": [1, 2]}),
+    security=ccts.Security(line_outages=["L1"]),
+)
+case = attrs.evolve(case, uncertainty=Uniform(2)).with_changed("G", max_mw=8).with_added(unit)
+most_mw: float = case.element("G", ccts.ThermalUnit).max_mw
+result = ccts.solve(case, ccts.Settings(sampler=Forecast(2)))
+
+ccts.Grid(buses="nonsense")  # type: ignore[arg-type]
+ccts.Grid(buses=[unit])  # type: ignore[list-item]
+ccts.Bus(name="A", load_mw="high")  # type: ignore[arg-type]
+ccts.ThermalUnit(name="G", bus="A", min_mw=0, max_mw=9, startup_cost=[1])  # type: ignore[list-item]
+ccts.Case(periods=2, grid=grid, policy="joint")  # type: ignore[arg-type]
+ccts.Settings(method="exact")  # type: ignore[arg-type]
+case.with_added("G2")  # type: ignore[arg-type]
