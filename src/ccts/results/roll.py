@@ -8,7 +8,7 @@ import attrs
 
 from ccts.domain.case import Case
 from ccts.domain.display import Summarised
-from ccts.domain.fields import about
+from ccts.domain.fields import Absent, about
 from ccts.domain.schedule import Costs, Schedule, Status
 from ccts.results.result import LostLoadFloor, Risk, versions
 from ccts.results.settings import Settings
@@ -25,12 +25,12 @@ class Window:
         default=None, metadata=about("Of its first period, if the case has a `start_date`")
     )
     status: Status = attrs.field(metadata=about("As in a result of `solve`, like the next five"))
-    objective: float | None = None
-    bound: float | None = None
-    risk: Risk | None = None
-    imbalance_risk: Risk | None = None
-    lost_load_floor: LostLoadFloor | None = None
-    cost: float | None = attrs.field(
+    objective: float | Absent = None
+    bound: float | Absent = None
+    risk: Risk | Absent = None
+    imbalance_risk: Risk | Absent = None
+    lost_load_floor: LostLoadFloor | Absent = None
+    cost: float | Absent = attrs.field(
         default=None, metadata=about("Of the step that was kept, in $; null if none was")
     )
     notes: tuple[str, ...] = attrs.field(
@@ -66,7 +66,7 @@ class Roll(Summarised):
             "left in, and does not prove the case so"
         )
     )
-    cost: float | None = attrs.field(
+    cost: float | Absent = attrs.field(
         metadata=about(
             "Of `schedule`, in $, with the expected shortage under `shortage`. Under `redispatch` "
             "it is the plans' cost at the forecast. With actual wind it is the cost as operated"
@@ -86,13 +86,13 @@ class Roll(Summarised):
     windows: tuple[Window, ...] = attrs.field(
         metadata=about("In order, up to and with any that failed")
     )
-    schedule: Schedule | None = attrs.field(
+    schedule: Schedule | Absent = attrs.field(
         metadata=about(
             "The steps that were kept, joined and checked. With actual wind it is the dispatch as "
             "operated, in which `committed_mw` is the wind used and prices are still the windows'"
         )
     )
-    operation: Operation | None = attrs.field(
+    operation: Operation | Absent = attrs.field(
         default=None, metadata=about("Null without actual wind")
     )
     first_levels_mwh: dict[str, float] = attrs.field(
