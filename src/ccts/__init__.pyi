@@ -29,6 +29,7 @@ from .errors import Problem as Problem
 from .errors import SolverError as SolverError
 from .execution.progress import Progress as Progress
 from .execution.tasks import Execution as Execution
+from .importers.egret import import_egret as import_egret
 from .importers.history import load_history as load_history
 from .importers.matpower import import_matpower as import_matpower
 from .importers.pglib_uc import import_pglib_uc as import_pglib_uc

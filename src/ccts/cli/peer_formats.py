@@ -42,4 +42,22 @@ def _pypsa(args: argparse.Namespace) -> "Case":
     )
 
 
-FORMATS = (("pypsa", "SOURCE", "a PyPSA network: FILE.nc or a CSV folder", _add_pypsa, _pypsa),)
+def _add_egret(parser: argparse.ArgumentParser) -> None:
+    add_wind_names(parser, "uncertain wind: renewables or their fuel, such as W, or patterns")
+    add_quick_start_option(parser, "those marked fast_start")
+    add_wind_terms(parser, 0.7, normal=True)
+
+
+def _egret(args: argparse.Namespace) -> "Case":
+    from ccts.importers.egret import import_egret
+
+    check_outputs(args, [args.source])
+    return import_egret(
+        args.source, wind=args.wind, quick_start=args.quick_start, **normal_wind_terms(args)
+    )
+
+
+FORMATS = (
+    ("pypsa", "SOURCE", "a PyPSA network: FILE.nc or a CSV folder", _add_pypsa, _pypsa),
+    ("egret", "FILE.json", "an Egret unit commitment model", _add_egret, _egret),
+)
