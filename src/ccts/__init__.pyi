@@ -32,6 +32,7 @@ from .execution.tasks import Execution as Execution
 from .importers.egret import import_egret as import_egret
 from .importers.history import load_history as load_history
 from .importers.matpower import import_matpower as import_matpower
+from .importers.pandapower import import_pandapower as import_pandapower
 from .importers.pglib_uc import import_pglib_uc as import_pglib_uc
 from .importers.pypsa import import_pypsa as import_pypsa
 from .importers.pypsa import write_pypsa as write_pypsa

@@ -42,6 +42,18 @@ def _pypsa(args: argparse.Namespace) -> "Case":
     )
 
 
+def _add_pandapower(parser: argparse.ArgumentParser) -> None:
+    add_wind_names(parser, "uncertain wind: a gen's or sgen's type or name, 'sgen 3', or patterns")
+    add_wind_terms(parser, 0.7, normal=True)
+
+
+def _pandapower(args: argparse.Namespace) -> "Case":
+    from ccts.importers.pandapower import import_pandapower
+
+    check_outputs(args, [args.source])
+    return import_pandapower(args.source, wind=args.wind, **normal_wind_terms(args))
+
+
 def _add_egret(parser: argparse.ArgumentParser) -> None:
     add_wind_names(parser, "uncertain wind: renewables or their fuel, such as W, or patterns")
     add_quick_start_option(parser, "those marked fast_start")
@@ -59,5 +71,6 @@ def _egret(args: argparse.Namespace) -> "Case":
 
 FORMATS = (
     ("pypsa", "SOURCE", "a PyPSA network: FILE.nc or a CSV folder", _add_pypsa, _pypsa),
+    ("pandapower", "FILE.json", "a pandapower network", _add_pandapower, _pandapower),
     ("egret", "FILE.json", "an Egret unit commitment model", _add_egret, _egret),
 )

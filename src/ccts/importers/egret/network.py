@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def _shares(load: Record) -> dict[str, float]:
 def add_branch(branch: Record, is_secured: bool, draft: Draft) -> None:
     if any(branch.by_period("planned_outage", False)):
         draft.refuse("a planned_outage", branch.place)
-    ends = {key: branch.label(key) for key in ("from_bus", "to_bus")}
+    ends: dict[str, Any] = {key: branch.label(key) for key in ("from_bus", "to_bus")}
     if branch.kind == "dc_branch":
         rating_mw = branch.number("rating_long_term")
         draft.add(DcLink(name=branch.name, min_mw=-rating_mw, max_mw=rating_mw, **ends))
