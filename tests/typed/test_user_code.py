@@ -1,5 +1,6 @@
 """The manual's code, the examples and `user_code.py`, as users' type checkers see them."""
 
+import importlib.util
 import json
 import os
 import shutil
@@ -21,7 +22,9 @@ def folder(tmp_path_factory):
     for page in PAGES:
         if blocks := [step for step in runnable(page) if isinstance(step, str)]:
             script = folder / f"page_{page.stem.replace('-', '_')}.py"
-            script.write_text("\n".join(blocks), "utf-8")
+            code = "\n".join(blocks)  # PyPSA is installed only in an environment of its own.
+            mark = "" if importlib.util.find_spec("pypsa") else "  # pyright: ignore"
+            script.write_text(code.replace("import pypsa", f"import pypsa{mark}"), "utf-8")
     for script in SCRIPTS:
         shutil.copy(script, folder)
     return folder

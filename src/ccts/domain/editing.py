@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 Element: TypeAlias = Bus | Line | DcLink | ThermalUnit | WindFarm | RenewableUnit | StorageUnit
 
-_KINDS: dict[type, str] = {
+KINDS: dict[type, str] = {
     Bus: "buses",
     Line: "lines",
     DcLink: "dc_links",
@@ -36,7 +36,7 @@ class Columns(Protocol):
 
 def find(grid: Grid, name: str, kind: type | None) -> tuple[str, int]:
     """The key of the grid's list that holds the element, and its place there."""
-    keys = _KINDS.values() if kind is None else [_key_of(kind, kind)]
+    keys = KINDS.values() if kind is None else [_key_of(kind, kind)]
     names = {key: [element.name for element in getattr(grid, key)] for key in keys}
     found = [(key, each.index(name)) for key, each in names.items() if name in each]
     if not found:
@@ -82,7 +82,7 @@ def with_series(grid: Grid, kind: type, field: str, by_name: Columns) -> Grid:
 
 
 def added(grid: Grid, elements: Iterable[Element]) -> Grid:
-    lists = {key: list(getattr(grid, key)) for key in _KINDS.values()}
+    lists = {key: list(getattr(grid, key)) for key in KINDS.values()}
     for element in elements:
         lists[_key_of(type(element), element)].append(element)
     return _with(grid, lists)
@@ -149,10 +149,10 @@ def _key_with_series(kind: type, field: str) -> str:
 
 
 def _key_of(kind: object, given: object) -> str:
-    for known, key in _KINDS.items():
+    for known, key in KINDS.items():
         if isinstance(kind, type) and issubclass(kind, known):
             return key
-    names = ", ".join(known.__name__ for known in _KINDS)
+    names = ", ".join(known.__name__ for known in KINDS)
     raise InputError(f"{brief(given)} is not one of {names}")
 
 

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from ccts import limits
 from ccts.domain.costs import QuadraticCost
+from ccts.domain.editing import KINDS, Element
 from ccts.domain.fields import Array, Series
-from ccts.domain.grid import Bus, DcLink, Grid, Line
-from ccts.domain.storage import StorageUnit
-from ccts.domain.units import RenewableUnit, ThermalUnit, WindFarm
+from ccts.domain.grid import Grid, Line
+from ccts.domain.units import ThermalUnit, WindFarm
 from ccts.errors import InputError, Problem
 from ccts.importers.names import matching
 from ccts.importers.omissions import Omissions, some_of
@@ -24,15 +24,6 @@ from ccts.importers.pieces import Refiner
 
 OUT_OF_SERVICE = "parts out of service were left out"
 
-_KINDS = {
-    Bus: "buses",
-    Line: "lines",
-    DcLink: "dc_links",
-    ThermalUnit: "thermal_units",
-    WindFarm: "wind_farms",
-    RenewableUnit: "renewable_units",
-    StorageUnit: "storage_units",
-}
 _TINY_REACTANCE = 1e-6
 _COLUMNS = 50_000  # Each straight piece of a cost is a column in every period.
 _FEWEST_SEGMENTS, _MOST_SEGMENTS = 4, 100
@@ -47,12 +38,12 @@ class Draft:
 
     def __init__(self, source: str) -> None:
         self.source, self.omissions = source, Omissions(source)
-        self._elements: dict[str, list[Any]] = {kind: [] for kind in _KINDS.values()}
+        self._elements: dict[str, list[Any]] = {kind: [] for kind in KINDS.values()}
         self._refused: dict[str, dict[str, None]] = defaultdict(dict)
         self._problems: list[Problem] = []
 
-    def add(self, element: Any) -> None:
-        self._elements[_KINDS[type(element)]].append(element)
+    def add(self, element: Element) -> None:
+        self._elements[KINDS[type(element)]].append(element)
 
     def add_line(self, *, name: str, reactance: float, **fields: Any) -> None:
         """As a MATPOWER branch is, where it has no reactance or both ends at one bus."""
