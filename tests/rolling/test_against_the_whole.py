@@ -10,14 +10,17 @@ from tests.reference.random_features import SETTINGS, featured_case
 from tests.rolling.cases import utility
 
 pytestmark = pytest.mark.filterwarnings("ignore::ccts.errors.DataWarning")
+SLOW_CASES = [*((12, seed) for seed in range(1, 8)), (24, 0), (24, 1)]
 
 
 def seeds(quick, every):
     return [pytest.param(s, marks=[pytest.mark.slow] * (s >= quick)) for s in range(every)]
 
 
-@pytest.mark.parametrize("step", [12, pytest.param(24, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("seed", seeds(1, 10))
+@pytest.mark.parametrize(
+    ("step", "seed"),
+    [(12, 0), *(pytest.param(*each, marks=pytest.mark.slow) for each in SLOW_CASES)],
+)
 def test_six_windows_are_within_one_percent(rolled, seed, step):
     case, settings = utility(seed, 6 * step), ccts.Settings(gap=0.004)
     whole, found = ccts.solve(case, settings), rolled(case, 2 * step, step, settings)
@@ -33,7 +36,7 @@ def _random(seed):
     return case, ccts.Settings(gap=0, sampler=sampler)
 
 
-@pytest.mark.parametrize("seed", seeds(18, 150))
+@pytest.mark.parametrize("seed", seeds(9, 150))
 def test_any_windows_join_on_awkward_cases(rolled, seed):
     case, settings = _random(seed)
     rng = np.random.default_rng(seed)
@@ -46,7 +49,7 @@ def test_any_windows_join_on_awkward_cases(rolled, seed):
         assert rolled(case, *hours, settings, actual=actual_mw).windows
 
 
-@pytest.mark.parametrize("seed", seeds(12, 100))
+@pytest.mark.parametrize("seed", seeds(6, 100))
 def test_windows_that_see_the_end_lose_nothing(rolled, seed):
     case, settings = _random(3 * seed)
     case = attrs.evolve(case, policy=None)

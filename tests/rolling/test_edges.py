@@ -78,6 +78,15 @@ def test_a_store_fills_along_the_way_to_its_final_level(rolled):
     assert levels(rolled(case, 1, 1)) == (5, 10, 15, 20)
 
 
+def test_a_final_level_out_of_reach_is_named_at_once(rolled):
+    found = rolled(plain([50] * 4, storage={"initial_mwh": 0, "final_mwh": 90}), 2, 1)
+    assert (found.status, found.periods) == ("infeasible", 0)
+    assert (
+        "S can hold at most 20 MWh after period 2, but its final_mwh is 70" in found.explanation[1]
+    )
+    assert "can still reach the case's own" in found.explanation[2]
+
+
 def test_a_store_charges_while_it_still_can(rolled):
     storage = {"initial_mwh": 0, "final_mwh": 20, "charge_mw": [10, 10, 0, 0]}
     assert levels(rolled(plain([50] * 4, storage=storage), 1, 1)) == (10, 20, 20, 20)

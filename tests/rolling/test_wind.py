@@ -112,6 +112,13 @@ def test_too_short_a_history_is_refused_before_any_work(rolled):
         rolled(daily(True), 48, 24)
 
 
+def test_a_daily_history_serves_a_plain_solve_of_a_longer_case():
+    case = attrs.evolve(daily(False), start_date=None)
+    result = ccts.solve(case, ccts.Settings(method="saa", scenarios=10))
+    assert ccts.check(result) == ()
+    assert ccts.simulate(result, date="2024-01-02").wind_used_mwh == pytest.approx(12 * 183)
+
+
 def test_a_history_is_replayed(rolled):
     found = rolled(
         daily(False), 48, 24, ccts.Settings(method="saa", scenarios=10), actual="history"

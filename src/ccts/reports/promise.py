@@ -4,7 +4,7 @@ import math
 from typing import Literal, TypeAlias
 
 from ccts.methods import binomial
-from ccts.reports.text import percent, stated
+from ccts.reports.text import MISSING, percent, stated
 from ccts.results.result import LostLoadFloor, Risk
 
 Standing: TypeAlias = Literal["certified", "model only", "not shown", "not kept"]
@@ -39,6 +39,12 @@ def promise(
 def least_lost(floor: LostLoadFloor) -> float:
     """The share of outcomes that is shown to lose load."""
     return floor.estimate if floor.lower_limit is None else floor.lower_limit
+
+
+def lost_load_cell(floor: LostLoadFloor | None) -> str:
+    if floor is None:
+        return MISSING
+    return f"≥{at_least(least_lost(floor))}" if floor.estimate else "unknown"
 
 
 def at_least(share: float) -> str:

@@ -12,7 +12,7 @@ from ccts.domain.schedule import Costs
 from ccts.errors import InputError
 from ccts.plugins import name_of
 from ccts.reports.blocks import Fact, Headline, Section, Table, Tone, Verdict
-from ccts.reports.promise import USE_REDISPATCH, at_least, least_lost, promise, standing
+from ccts.reports.promise import USE_REDISPATCH, lost_load_cell, promise, standing
 from ccts.reports.schedule_sections import cost_table, schedule_sections
 from ccts.reports.series import ScheduleSeries, stacked
 from ccts.reports.text import MISSING, counted, duration, energy, money, percent, spans, stated
@@ -176,10 +176,15 @@ def roll_sections(roll: Roll) -> Iterator[Section]:
     yield _costs(roll, roll.costs)
     result = joined_result(roll)
     for section in schedule_sections(result):
-        if section.key == "wind" and roll.operation is not None:
-            yield _wind(roll, ScheduleSeries(result))
-        elif section.key != "periods":
-            yield section
+        if section.key != "periods":  # The windows stand in its place.
+            yield section if roll.operation is None else _as_operated(section, roll, result)
+
+
+def _as_operated(section: Section, roll: Roll, result: Result) -> Section:
+    if section.key == "wind":
+        return _wind(roll, ScheduleSeries(result))
+    said = [each for each in section.sentences if "schedule's reserve" not in each]
+    return attrs.evolve(section, sentences=[s.replace("Scheduled,", "Supplied,") for s in said])
 
 
 def _windows(roll: Roll) -> Section:
@@ -195,10 +200,7 @@ def _windows(roll: Roll) -> Section:
         "Load lost\nor dumped": [
             percent(w.imbalance_risk.estimate if w.imbalance_risk else None, 2) for w in shown
         ],
-        "Load\nlost": [
-            f"≥{at_least(least_lost(f))}" if (f := w.lost_load_floor) and f.estimate else MISSING
-            for w in shown
-        ],
+        "Load\nlost": [lost_load_cell(w.lost_load_floor) for w in shown],
     }
     columns = {heading: cells for heading, cells in columns.items() if set(cells) != {MISSING}}
     align = "".join("<" if heading in ("From", "Status") else ">" for heading in columns)

@@ -9,7 +9,7 @@ from ccts.reports.blocks import Outcome, Section, Table
 from ccts.reports.facts import is_nominal
 from ccts.reports.frontier import is_of_imbalance, sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
-from ccts.reports.promise import at_least, least_lost
+from ccts.reports.promise import lost_load_cell
 from ccts.reports.roll import roll_sections, window_name
 from ccts.reports.schedule_sections import schedule_sections
 from ccts.reports.simulation_sections import simulation_periods, simulation_sections
@@ -163,7 +163,7 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
         _IMBALANCE: [_point_imbalance(point) for point in points],
         "Promise": [MISSING if p.objective is None else point_standing(p) for p in points],
         _RISK_ON_USE: [percent(p.risk.used_estimate if p.risk else None) for p in points],
-        _LOST_LOAD: [_point_lost_load(point) for point in points],
+        _LOST_LOAD: [lost_load_cell(point.lost_load_floor) for point in points],
     }
     if not (has_policy := any(point.policy for point in points)):
         del columns["Policy\nbroken"]
@@ -207,12 +207,6 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
 
 def _point_imbalance(point: SweepPoint) -> str:
     return percent(point.imbalance_risk.estimate if point.imbalance_risk else None, 2)
-
-
-def _point_lost_load(point: SweepPoint) -> str:
-    if (floor := point.lost_load_floor) is None:
-        return MISSING
-    return f"≥{at_least(least_lost(floor))}" if floor.estimate else "unknown"
 
 
 def _point_cost(point: SweepPoint) -> str:

@@ -104,7 +104,7 @@ class Stepper:
     def _attempt(self, index: int, periods: range, edge: Edge) -> Taken:
         edge, scheduled = self._scheduled(index, periods, edge)
         if (step := scheduled.step) is None:
-            raise StuckError(scheduled.window, (*scheduled.explanation, *_on_holding(edge)))
+            raise StuckError(scheduled.window, tuple(_explained(scheduled, edge)))
         stores = [store.anchored(scheduled.last_mwh[store.unit.name]) for store in edge.stores]
         edge, window = attrs.evolve(edge, stores=tuple(stores)), scheduled.window
         if self.actual_mw is not None:
@@ -200,7 +200,14 @@ def _noted(window: Window, *notes: str) -> Window:
     return attrs.evolve(window, notes=(*window.notes, *notes))
 
 
-def _on_holding(edge: Edge) -> Iterator[str]:
+def _explained(scheduled: Scheduled, edge: Edge) -> Iterator[str]:
+    """With whatever the window was given that the case does not say."""
+    yield from scheduled.explanation
+    if any("final_mwh" in sentence for sentence in scheduled.explanation):
+        yield (
+            "A window's final_mwh is the least from which the store, at full charge, can still "
+            "reach the case's own."
+        )
     if edge.held:
         yield (
             "These units are fixed on in its first period, as the reserve of the period before "
