@@ -54,6 +54,7 @@ def test_other_actual_wind_is_another_run(tmp_path, here):
         ccts.roll(CASE, given([40] * 4), execution, actual=[[41] * 4])
 
 
+@pytest.mark.slow
 def test_a_time_limit_keeps_the_steps_before_it(here, monkeypatch):
     """The clock jumps past it as the third window begins."""
     told, now = [], time.time
@@ -100,6 +101,7 @@ def test_a_long_case_takes_a_daily_history(tmp_path):
     assert ccts.load_case(output).uncertainty.actual_mw.shape == (8, 2, 24)
 
 
+@pytest.mark.slow
 def test_an_infeasible_window_exits_with_3(tmp_path):
     ccts.save(plain([50, 50, 150]), tmp_path / "case.json")
     ran = run("roll", tmp_path / "case.json", *FLAGS, "--json")

@@ -112,6 +112,7 @@ def test_too_short_a_history_is_refused_before_any_work(rolled):
         rolled(daily(True), 48, 24)
 
 
+@pytest.mark.slow
 def test_a_daily_history_serves_a_plain_solve_of_a_longer_case():
     case = attrs.evolve(daily(False), start_date=None)
     result = ccts.solve(case, ccts.Settings(method="saa", scenarios=10))
@@ -119,6 +120,7 @@ def test_a_daily_history_serves_a_plain_solve_of_a_longer_case():
     assert ccts.simulate(result, date="2024-01-02").wind_used_mwh == pytest.approx(12 * 183)
 
 
+@pytest.mark.slow
 def test_a_history_is_replayed(rolled):
     found = rolled(
         daily(False), 48, 24, ccts.Settings(method="saa", scenarios=10), actual="history"
@@ -139,6 +141,7 @@ def test_the_joined_shortage_is_that_of_the_whole_distribution(rolled, method):
     assert method == "saa" or all(window.risk.certified for window in found.windows)
 
 
+@pytest.mark.slow
 def test_plain_subclasses_are_certified_in_workers():
     case = attrs.evolve(CASE, uncertainty=Rising(), policy=Evening(utilization=1, risk=0.1))
     found = ccts.roll(case, window_hours=3, step_hours=3)

@@ -77,6 +77,7 @@ def test_days_that_do_not_meet_are_refused(here):
         ccts.backtest(case(periods=1), None, here, **OPTIONS)
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path):
     flags = "--start", "2020-03-05", "--methods", "forecast,forecast-alone", "--workers", 1
     ran = run("backtest", write_rts_folder(tmp_path), *flags, "--chain", "--json")
