@@ -19,7 +19,7 @@ QUIET = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::Future
 def their_optimum(network, outages=None):
     """The network is left solved, and with its model."""
     if outages is None:
-        status, _ = network.optimize(consistency_check=False, **_HIGHS)
+        status, _ = network.optimize(**_HIGHS)
     else:
         status, _ = network.optimize.optimize_security_constrained(None, outages, **_HIGHS)
     assert status == "ok"
@@ -27,17 +27,33 @@ def their_optimum(network, outages=None):
 
 
 def cost_when_fixed(network):
-    """Of the solution that a network holds, with every variable of PyPSA's model fixed to it."""
-    model = network.model
-    for name in list(model.variables):
+    """Of the solution that a network holds, which must satisfy every row of PyPSA's model.
+
+    The rows are evaluated where they can be. On a large grid HiGHS's presolve calls any fixed
+    dispatch infeasible, PyPSA's own included.
+    """
+    model, given = network.model, {}
+    for name in model.variables:
         kind, _, key = name.partition("-")
-        table = network.components[kind].dynamic.get({"s": "p0"}.get(key, key))
-        if table is not None:
-            variable = model[name]
-            given = table[variable.indexes["name"]].rename_axis(index="snapshot", columns="name")
-            model.add_constraints(variable == given, mask=variable.labels >= 0)
-    assert model.solve("highs", **_HIGHS)[0] == "ok"
-    return model.objective.value
+        if (table := network.components[kind].dynamic.get({"s": "p0"}.get(key, key))) is not None:
+            names = model[name].indexes["name"]
+            given[name] = table[names].rename_axis(index="snapshot", columns="name")
+    if len(given) < len(model.variables) or model.is_quadratic:  # Curves leave it some to find.
+        for name, table in given.items():
+            model.add_constraints(model[name] == table, mask=model[name].labels >= 0)
+        assert model.solve("highs", **_HIGHS)[0] == "ok"
+        return model.objective.value
+    by_label = {}
+    for name, table in given.items():
+        labels = model[name].labels.transpose("snapshot", "name").to_numpy()
+        by_label |= zip(labels.flat, table.to_numpy().flat, strict=True)
+    rows = model.matrices
+    values = np.array([by_label[label] for label in rows.vlabels])
+    excess = rows.A @ values - rows.b
+    assert np.max(excess, where=rows.sense != ">", initial=0) < 1e-6
+    assert np.min(excess, where=rows.sense != "<", initial=0) > -1e-6
+    assert values == pytest.approx(values.clip(rows.lb, rows.ub), abs=1e-6)
+    return rows.c @ values
 
 
 def town():

@@ -174,6 +174,21 @@ def test_the_command_reads_what_pypsa_saves(unchanged, tmp_path, name):
     assert (case.grid, case.policy) == (expected.grid, policy)
 
 
+def test_a_table_that_pypsa_would_misread(unchanged, tmp_path):
+    unchanged.export_to_csv_folder(tmp_path)
+    wind, lines = tmp_path / "generators-p_max_pu.csv", tmp_path / "lines.csv"
+    text = wind.read_text()
+    wind.write_text(text.replace(",", ";"))
+    assert "generators-p_max_pu.csv: PyPSA reads only commas" in refusal(tmp_path)
+    wind.write_text(text.replace(",", ", "))
+    lines.write_text(lines.read_text().replace("s_nom", "S_nom"))
+    said = refusal(tmp_path)
+    assert "Generator: PyPSA ignores the column ' G7': spell it 'G7'" in said
+    assert "Line: PyPSA ignores the column 'S_nom': spell it 's_nom'" in said
+    lines.write_text(lines.read_text() + ",,,,\n,,,,\n")
+    assert "Line names are repeated or blank" in refusal(tmp_path)
+
+
 def test_what_is_no_network(tmp_path):
     (tmp_path / "empty").mkdir()
     (tmp_path / "bad.nc").write_text("text")

@@ -63,6 +63,15 @@ def test_certified_wind_and_a_stale_solution():
     assert network.buses_t.v_ang.empty
 
 
+def test_under_redispatch_the_plan_is_written(recwarn):
+    network = town()
+    case = attrs.evolve(ccts.import_pypsa(network, wind="G7"), recourse=ccts.RedispatchRecourse())
+    ccts.write_pypsa(ccts.solve(case, ccts.Settings(method="saa", scenarios=3)), network)
+    assert not [each for each in recwarn if each.category is ccts.DataWarning]
+    assert (network.generators_t.p["G7"] <= [40, 25, 10, 30]).all()
+    assert network.buses_t.p.sum(axis=1).tolist() == pytest.approx([0] * 4, abs=1e-6)
+
+
 def test_another_network_or_no_schedule_is_refused():
     network = town()
     result = ccts.solve(ccts.import_pypsa(network))

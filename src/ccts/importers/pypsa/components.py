@@ -1,5 +1,6 @@
 """A PyPSA network's components, a row at a time, and the names and units that a case gives them."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ccts.domain.fields import Array
 from ccts.errors import InputError
+from ccts.importers.omissions import some_of
 
 _SHARING_NAMES = {"Transformer": "Line", "Store": "StorageUnit"}
 """A case has one kind of element for each of these pairs."""
@@ -18,10 +20,13 @@ class Component:
 
     def __init__(self, network: Any, kind: str) -> None:
         self.kind, self._network = kind, network
-        self.static = network.components[kind].static
+        self.own = network.components[kind]
+        self.static = self.own.static
         self._columns: dict[str, list[Any]] = {}
         self._series: dict[str, Array] = {}
         self.names: list[str] = [str(name) for name in self.static.index]
+        if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
+            raise InputError(f"{kind} names are repeated or blank: {some_of(repeated)}")
         self.case_names = _case_names(network, kind, self.names)
 
     def __iter__(self) -> Iterator["Row"]:
@@ -47,7 +52,7 @@ class Component:
 
     def curve(self, key: str, name: str) -> Any:
         """A row's piecewise attribute as a table of breakpoints, or None."""
-        curves = self._network.components[self.kind].piecewise.get(key)
+        curves = self.own.piecewise.get(key)
         if curves is None or name not in curves.columns or curves[name].dropna().empty:
             return None
         return curves[name].dropna()

@@ -127,6 +127,7 @@ def _opened(path: Path) -> Any:
     pypsa = import_extra("pypsa", "pypsa")
     if not path.exists():
         raise InputError("cannot be read: there is no such file or folder", str(path))
+    refusals.check_delimiters(path)
     try:
         # PyPSA would otherwise ask the internet for its newest version.
         with quietly("pypsa"), pypsa.option_context("general.allow_network_requests", False):

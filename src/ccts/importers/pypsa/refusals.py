@@ -1,12 +1,15 @@
 """What a PyPSA network may hold that is no unit commitment on a fixed grid."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ccts.errors import InputError, Problem, brief
 from ccts.importers.draft import OUT_OF_SERVICE, Draft
 from ccts.importers.pypsa.components import Component, Row
+from ccts.io.files import read_bytes
 
 _FIXED_POWER = {"StorageUnit": ("p_set", "p_dispatch_set", "p_store_set"), "Store": ("p_set",)}
 
@@ -21,9 +24,22 @@ def refuse_other_problems(network: Any, draft: Draft) -> None:
         draft.refuse("global constraints", str(name))
 
 
+def check_delimiters(folder: Path) -> None:
+    """PyPSA takes a table that a spreadsheet saved with semicolons for one with no columns."""
+    found = []
+    for table in sorted(folder.glob("*.csv")):
+        header = read_bytes(table).partition(b"\n")[0]
+        if b"," not in header and (b";" in header or b"\t" in header or b"|" in header):
+            found.append(Problem(table.name, "PyPSA reads only commas as delimiters: save it so"))
+    if found:
+        raise InputError(found, str(folder))
+
+
 def screen(components: Mapping[str, Component], draft: Draft) -> None:
     buses = {None, *components["Bus"].names}
     for component in components.values():
+        with draft.reading(component.kind):
+            _check_headers(component, draft)
         for row in component.every_row():
             if not row.is_active:
                 draft.warn(OUT_OF_SERVICE, row.place)
@@ -33,6 +49,28 @@ def screen(components: Mapping[str, Component], draft: Draft) -> None:
             for key in ("bus", "bus0", "bus1"):
                 if (bus := row.get(key)) not in buses:
                     draft.refuse(f"parts at {bus!r}, which is no bus", row.place)
+
+
+def _check_headers(component: Component, draft: Draft) -> None:
+    """PyPSA falls back on a default where a column's name is not exactly right."""
+    own, names = component.own, set(component.names)
+    stray = [(key, own.defaults.index) for key in own.static if key not in own.defaults.index]
+    for key in own.dynamic.keys() & own.defaults.index[own.defaults.status != "Output"]:
+        for name in (name for name in own.dynamic[key] if name not in names):
+            stray.append((name, names))
+            draft.warn(f"series of {key} for no {component.kind} were ignored", brief(name))
+    found = [
+        Problem("", f"PyPSA ignores the column {brief(given)}: spell it {brief(meant)}")
+        for given, known in stray
+        for meant in known
+        if _letters(given) == _letters(meant)
+    ]
+    if found:
+        raise InputError(found)
+
+
+def _letters(name: object) -> str:
+    return "".join(filter(str.isalnum, str(name).casefold()))
 
 
 def _beyond_a_case(row: Row) -> list[str]:

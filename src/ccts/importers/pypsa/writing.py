@@ -168,7 +168,7 @@ class _Reader:
 
 def _replace_solution(network: Any, component: Component, outputs: dict[int, Outputs]) -> None:
     frame = import_extra("pandas", "pypsa").DataFrame
-    own, index = network.components[component.kind], component.static.index
+    own, index = component.own, component.static.index
     for key in own.defaults.index[own.defaults.varying & (own.defaults.status == "Output")]:
         given = {row: found[key] for row, found in outputs.items() if key in found}
         values = np.zeros((len(network.snapshots), len(index) if given else 0))
