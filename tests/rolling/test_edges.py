@@ -114,6 +114,33 @@ def test_a_cyclic_store_ends_exactly_where_it_starts(rolled):
 
 
 @pytest.mark.parametrize(
+    ("first_mw", "level_mwh", "said"), [(120, 50, "midway"), (140, 100, "full"), (10, 0, "empty")]
+)
+def test_a_store_that_cannot_cycle_in_the_first_window(rolled, first_mw, level_mwh, said):
+    base, later_mw = unit("G", 10, min_mw=50, must_run=True), 50 if level_mwh else 90
+    storage = {"charge_mw": 40, "discharge_mw": 40}
+    found = rolled(plain([first_mw] * 2 + [later_mw] * 2, base, storage=storage), 2, 2)
+    assert (found.status, found.first_levels_mwh) == ("feasible", {"S": level_mwh})
+    assert f"started {said}" in " ".join(found.windows[0].notes)
+
+
+def test_the_first_levels_that_were_tried_are_named(rolled):
+    found = rolled(plain([150, 50], storage={}), 1, 1)
+    assert "also tried full and empty" in found.explanation[-1]
+
+
+def test_a_store_with_no_room_for_its_final_level_is_refused(rolled):
+    case = plain([50] * 3, storage={"initial_mwh": 40, "capacity_mwh": [100, 100, 30]})
+    with pytest.raises(ccts.InputError, match="initial_mwh, 40, but its last capacity_mwh is 30"):
+        rolled(case, 2, 1)
+
+
+def test_a_standby_cost_is_that_of_the_windows_own_periods(rolled):
+    cheap = unit("G", 10, standby_cost_per_hour=[0, 0, 9000, 7])
+    assert rolled(plain([50] * 4, cheap, DEAR), 2, 2).cost == pytest.approx(3 * 500 + 2500 + 7)
+
+
+@pytest.mark.parametrize(
     ("periods", "hours", "window", "step", "windows"),
     [(13, 1, 8, 5, 3), (14, 0.5, 4, 2.5, 3), (6, 1, 48, 24, 1), (6, 1, 48, 4, 2), (1, 1, 2, 1, 1)],
 )

@@ -8,6 +8,7 @@ import pytest
 
 import ccts
 from ccts.checker.schedule import check_schedule
+from ccts.reports.roll import roll_headline
 from ccts.rolling.cutting import cut_case
 from ccts.rolling.policy import SteppedPolicy
 from ccts.rolling.wind import distribution_over
@@ -126,6 +127,35 @@ def test_a_history_is_replayed(rolled):
         daily(False), 48, 24, ccts.Settings(method="saa", scenarios=10), actual="history"
     )
     assert found.operation.actual_mw == {"W": (30, 31, 40, 41, 50, 51)}
+    assert "another forecast" in " ".join(found.notes)
+    assert "fitted" not in " ".join(found.notes)
+
+
+def test_a_replay_of_wind_that_was_fitted_to_says_so(rolled):
+    case = daily(False)
+    day = windy(plain([80] * 2, period_hours=12), [33, 34], uncertainty=case.uncertainty)
+    found = rolled(
+        attrs.evolve(day, start_date=case.start_date), 24, 24, given([33, 34]), actual="history"
+    )
+    assert found.notes == (
+        "The case's wind model was fitted to a history that holds 2024-01-03 itself.",
+    )
+
+
+@pytest.mark.parametrize(("mw", "said"), [(20, "not an expected cost"), (21, "given scenarios")])
+def test_a_cost_on_given_wind_is_not_called_expected(rolled, mw, said):
+    found = rolled(windy(plain([80]), uncertainty=None), 1, 1, given([mw]))
+    assert said in roll_headline(found).facts[0].detail
+
+
+def test_a_window_without_rows_of_the_policy_says_so(rolled):
+    class Late(ccts.ChanceConstraintPolicy):
+        def groups(self, case):
+            return [[ccts.Row(name="late", weights=np.array([[0.0, 1.0]]))]]
+
+    case = windy(plain([80] * 2), uncertainty=None, policy=Late(utilization=0.7, risk=0.1))
+    found = rolled(case, 1, 1, given([20, 20]))
+    assert ["No row" in " ".join(window.notes) for window in found.windows] == [True, False]
 
 
 def test_a_calibration_of_the_whole_case_is_refused(rolled):

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     )
     result = load_result(args.result)
     if not isinstance(result, Result):
-        raise InputError("holds no schedule: give a result of solve or validate", args.result)
+        raise InputError("cannot be simulated: give a result of solve or validate", args.result)
     wind = _wind(args, result.case)
     changes = options.given(args, "seed", "solver", "confidence")
     settings = attrs.evolve(result.settings, **changes, time_limit=options.time_left(args))

@@ -19,6 +19,7 @@ from ccts.reports.text import MISSING, counted, duration, energy, money, percent
 from ccts.results.result import Result
 from ccts.results.roll import Roll, Window
 from ccts.rolling.verdict import first_part
+from ccts.uncertainty.samplers import GivenScenarios
 
 _MOST_WINDOWS = 31
 _SUBJECTS = {"risk": "The wind promise", "imbalance_risk": "The promise on imbalance"}
@@ -102,7 +103,11 @@ def _meaning_of_cost(roll: Roll) -> str:
         return "of the joined schedule"
     if redispatch_of(roll.case):
         return "of the plans, at the forecast; not an expected cost"
-    return "with the expected shortage"
+    if not isinstance(sampler := roll.settings.sampler, GivenScenarios):
+        return "with the expected shortage"
+    if np.array_equal(sampler.wind_mw, roll.case.forecast_mw[None]):
+        return "if the wind comes as forecast; not an expected cost"
+    return "with the mean shortage over the given scenarios"
 
 
 def _kept(roll: Roll) -> list[Window]:

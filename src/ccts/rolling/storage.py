@@ -8,6 +8,7 @@ import numpy as np
 from ccts.domain.case import Case
 from ccts.domain.fields import Array, Series, frozen
 from ccts.domain.storage import StorageUnit
+from ccts.errors import InputError, brief
 from ccts.rolling.cutting import cut
 
 
@@ -33,6 +34,15 @@ class Store:
             self.unit, initial_mwh=level_mwh, final_mwh=level_mwh, capacity_mwh=capacity_mwh
         )
         return Store(unit, self.case)
+
+    def expect_room_at_end(self) -> None:
+        """No window could state a final level above its capacity, and so be found infeasible."""
+        if self._final_mwh > (capacity_mwh := self._series("capacity_mwh")[-1]):
+            raise InputError(
+                f"storage unit {brief(self.unit.name)} must end with its initial_mwh, "
+                f"{self._final_mwh:g}, but its last capacity_mwh is {capacity_mwh:g}: give it a "
+                "final_mwh"
+            )
 
     def can_cycle(self, periods: range) -> bool:
         """Whether some level suits the ends of both this window and the case."""

@@ -54,10 +54,13 @@ def roll(
     deadline = deadline_of(settings.time_limit)
     if redispatch_of(case) or actual is None:
         case = with_recourse(case, imbalance_penalty=imbalance_penalty)
-    windows, actual_mw = Windows(case, window_hours, step_hours), _actual_mw(case, actual)
+    windows = Windows(case, window_hours, step_hours)
+    actual_mw, caveats = _actual_mw(case, actual)
     policy = windows.policy()
     penalty = operating_terms(as_operated(case, imbalance_penalty)).imbalance_penalty_per_mwh
     given_wind_mw(case, settings)
+    for store in windows.first_edge.stores:
+        store.expect_room_at_end()
     for periods in map(windows.periods, range(windows.count)):  # Refuse before any long work.
         distribution_over(case, periods)
         policy.over(periods)
@@ -86,7 +89,7 @@ def roll(
         **ending,
         window_hours=float(window_hours),
         step_hours=float(step_hours),
-        notes=(*notes, *runner.notes),
+        notes=(*notes, *caveats, *runner.notes),
         seconds=time.perf_counter() - began,
         case=case,
         promised_to=policy.describe("use" if redispatch_of(case) else "commit"),
@@ -94,9 +97,10 @@ def roll(
     )
 
 
-def _actual_mw(case: Case, actual: ArrayLike | None) -> Array | None:
+def _actual_mw(case: Case, actual: ArrayLike | None) -> tuple[Array | None, tuple[str, ...]]:
+    """With caveats."""
     if actual is None:
-        return None
+        return None, ()
     if not case.grid.wind_farms:
         raise InputError("actual: cannot be used: the case has no wind farms")
     if isinstance(actual, str) and actual == "history":
@@ -110,7 +114,7 @@ def _actual_mw(case: Case, actual: ArrayLike | None) -> Array | None:
         raise InputError(f"actual: {cause}")
     if not (np.isfinite(wind_mw) & (wind_mw >= 0)).all():
         raise InputError("actual: must be finite, and at least 0")
-    return np.asarray(within_capacity(wind_mw[None], case, "actual")[0])
+    return np.asarray(within_capacity(wind_mw[None], case, "actual")[0]), ()
 
 
 def _take_all(stepper: Stepper, taken: list[Taken]) -> dict[str, Any]:

@@ -31,6 +31,14 @@ _TIME_FOR_SOLVES = 0.8
 _LEAST_SECONDS = 0.1
 _UNGUIDED = "Storage could not end it on the way to its final level, so it was allowed lower."
 _DRAWN_DOWN = "Storage was drawn below the way to its final level, for less imbalance."
+_NO_ROWS = "No row of the policy falls in it, so it has no risk to show."
+_MIDWAY = "midway in its range"
+_FIRST_LEVELS = {_MIDWAY: None, "full": math.inf, "empty": 0.0}
+"""Where cyclic storage is made to start, in turn, if it cannot cycle within the first window."""
+_LEVELS_TRIED = (
+    "Storage without initial_mwh starts midway in its range here, and was also tried full and "
+    "empty. Another level may have a schedule: give it as initial_mwh."
+)
 
 
 class OutOfTimeError(Exception):
@@ -127,12 +135,15 @@ class Stepper:
     def _scheduled(self, index: int, periods: range, edge: Edge) -> tuple[Edge, Scheduled]:
         """With the edge that it was scheduled from, in which cyclic storage may be anchored."""
         tried: list[Case] = []
-        for guided in (True, False):
+        for guided, first in ((True, _MIDWAY), *((False, first) for first in _FIRST_LEVELS)):
             is_free = guided or len(periods) == self.windows.case.periods
-            stores = [s if is_free and s.can_cycle(periods) else s.anchored() for s in edge.stores]
+            stores = [
+                s if is_free and s.can_cycle(periods) else s.anchored(_FIRST_LEVELS[first])
+                for s in edge.stores
+            ]
             start = attrs.evolve(edge, stores=tuple(stores))
             if (bare := self.windows.bare_case(periods, start, guided=guided)) in tried:
-                break
+                continue
             tried.append(bare)
             task = Scheduling(
                 case=self.windows.with_wind(bare, periods, self.policy),
@@ -141,11 +152,20 @@ class Stepper:
                 window=placed(self.windows.case, periods),
                 seconds=self._share_of_time(index),
             )
-            found = self._run(periods, guided, task, Scheduled)
+            variant = _variant(guided) + f", {first}" * (first != _MIDWAY)
+            found = self._run(periods, variant, task, Scheduled)
             if found.step is not None:
-                window = found.window if guided else _noted(found.window, _UNGUIDED)
-                return start, attrs.evolve(found, window=window)
-        return edge, found
+                notes = [*_on_storage(edge, start, guided, first), *self._on_policy(task.case)]
+                return start, attrs.evolve(found, window=_noted(found.window, *notes))
+            if first == _MIDWAY:
+                failed = found
+        if not is_free and any(store.is_cyclic for store in edge.stores):
+            failed = attrs.evolve(failed, explanation=(*failed.explanation, _LEVELS_TRIED))
+        return edge, failed
+
+    def _on_policy(self, window: Case) -> Iterator[str]:
+        if window.grid.wind_farms and self.windows.case.policy and window.policy is None:
+            yield _NO_ROWS
 
     def _operated(
         self, index: int, periods: range, edge: Edge, scheduled: Scheduled
@@ -165,16 +185,15 @@ class Stepper:
                 scheduled=scheduled,
                 actual_mw=self.actual_mw[:, kept.start : kept.stop],
             )
-            found = self._run(periods, guided, task, Operated)
+            found = self._run(periods, _variant(guided), task, Operated)
             if found.step and (best is None or found.step.imbalance_mw < best[0].imbalance_mw):
                 best = found.step, _noted(scheduled.window, *[_DRAWN_DOWN] * (not guided))
         if best is None:
             raise StuckError(scheduled.window, found.explanation)
         return best
 
-    def _run(self, periods: range, guided: bool, task: Callable[[Control], T], kind: type[T]) -> T:
-        key = f"Periods {periods.start + 1} to {periods.stop}, {kind.__name__.lower()}"
-        key += "" if guided else " with storage unguided"
+    def _run(self, periods: range, variant: str, task: Callable[[Control], T], kind: type[T]) -> T:
+        key = f"Periods {periods.start + 1} to {periods.stop}, {kind.__name__.lower()}{variant}"
         if (saved := self.runner.journal.get(key, kind)) is not None:
             return saved
         self.on_work()
@@ -187,6 +206,18 @@ class Stepper:
             return math.inf
         left = _TIME_FOR_SOLVES * (self.deadline - time.time())
         return max(left / (self.windows.count - index), _LEAST_SECONDS)
+
+
+def _variant(guided: bool) -> str:
+    return "" if guided else " with storage unguided"
+
+
+def _on_storage(edge: Edge, start: Edge, guided: bool, first: str) -> Iterator[str]:
+    pairs = list(zip(edge.stores, start.stores, strict=True))
+    if names := [was.unit.name for was, now in pairs if was.is_cyclic and not now.is_cyclic]:
+        yield f"Storage that could not cycle within it was started {first}: {some_of(names)}."
+    if not guided and len(names) < len(pairs):
+        yield _UNGUIDED
 
 
 def _state_after(case: Case, step: Schedule) -> Handover:
