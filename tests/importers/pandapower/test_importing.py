@@ -84,6 +84,21 @@ def test_no_costs_and_no_limits():
     assert "infinite power limits" in warned
 
 
+@pytest.mark.parametrize(("blank", "expected"), [(None, 90 * 20 + 10 * 50), (float("nan"), 2000)])
+def test_a_gen_whose_controllable_is_blank(blank, expected):
+    net = town()
+    net.gen["p_mw"], net.gen["controllable"] = 10.0, blank
+    assert cost_and_warnings(net) == (expected, "")
+
+
+def test_wind_with_no_limit_has_its_output_as_its_forecast():
+    net = town()
+    pp.create_gen(net, 1, 40, scaling=0.5, type="WP", controllable=True)
+    case, warned = with_warnings(ccts.import_pandapower, net, wind="WP")
+    assert case.grid.wind_farms[0].forecast_mw == 20
+    assert warned.endswith("as its forecast: gen 1")
+
+
 def test_everything_is_refused_at_once():
     net = town()
     pp.create_tcsc(net, 0, 1, 1, -10, 20, 140)

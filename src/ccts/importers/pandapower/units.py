@@ -19,8 +19,9 @@ CONSUMERS = ("load", "storage")
 
 
 def is_controllable(row: Row) -> bool:
-    """An external grid's own flag is about its voltage."""
-    return row.table == "ext_grid" or row.flag("controllable", row.table == "gen")
+    """An external grid's own flag is about its voltage. Of a gen's blanks, only None means no."""
+    if_blank = row.table == "gen" and row.cells.get("controllable", True) is not None
+    return row.table == "ext_grid" or row.flag("controllable", if_blank)
 
 
 class Units:
@@ -38,7 +39,7 @@ class Units:
                 draft.refuse("two costs for one element", owner)
 
     def unit(self, row: Row, bus: str, is_wind: bool) -> ThermalUnit | RenewableUnit | WindFarm:
-        least, most = self._range_mw(row)
+        least, most = self._range_mw(row, is_wind)
         is_free = row.table == "sgen" and not is_controllable(row)
         cost = QuadraticCost() if is_free else self._cost(row, least, most)
         if is_wind:
@@ -59,10 +60,16 @@ class Units:
                 cause = "costs of parts that are not dispatched were left out, though rundcopp may"
                 self._draft.warn(f"{cause} charge them to another unit", owner)
 
-    def _range_mw(self, row: Row) -> tuple[float, float]:
+    def _range_mw(self, row: Row, is_wind: bool) -> tuple[float, float]:
         """Of what it feeds its bus."""
         least, most = row.number("min_p_mw", -math.inf), row.number("max_p_mw", math.inf)
         if is_controllable(row):
+            if is_wind and most == math.inf:  # A stand-in for no limit would be no forecast.
+                cause = "wind with no max_p_mw has p_mw times scaling as its forecast"
+                self._draft.warn(cause, row.name)
+                most = row.number("p_mw") * row.number("scaling", 1)
+            if is_wind and least == -math.inf:
+                least = 0.0
             least, most = (self._ceiling.finite(mw, row.name) for mw in (least, most))
             return (0 - most, 0 - least) if row.table in CONSUMERS else (least, most)
         mw, scaling = row.number("p_mw"), row.number("scaling", 1)
