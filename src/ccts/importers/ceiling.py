@@ -3,7 +3,9 @@
 import math
 
 import attrs
+import numpy as np
 
+from ccts.domain.fields import Array
 from ccts.importers.omissions import Omissions
 
 
@@ -19,3 +21,8 @@ class Ceiling:
             return mw
         self.omissions.add(f"infinite power limits became ±{self.mw:g} MW", name)
         return math.copysign(self.mw, mw)
+
+    def finite_series(self, mw: Array, name: str) -> Array:
+        if not np.isinf(mw).any():
+            return mw
+        return np.array([self.finite(each, name) for each in mw])

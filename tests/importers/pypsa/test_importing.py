@@ -70,10 +70,13 @@ def test_everything_is_refused_at_once():
     n.add("Process", "mill", bus0="mine", bus1="town")
     n.add("Store", "air", bus="town", e_nom=5, e_min_pu=-1)
     n.add("StorageUnit", "held", bus="town", p_nom=5, p_set=1, standing_loss=[0, 0, 0, 0.1])
+    n.add("StorageUnit", "dam", bus="town", p_nom=5, p_min_pu=0.1, inflow=-1)
     n.add("Transformer", "T", bus0="hill", bus1="mine", x=0.1, s_nom=9, phase_shift_max=5)
     n.add("Load", "gap", bus="hill", p_set=[1, np.nan, 1, 1])
-    said = refusal(n)
+    n.generators.loc["G7", "p_nom"] = np.inf
+    said = refusal(n, wind="G7")
     for words in (
+        "gives no forecast: Generator G7",
         "global constraints: co2",
         "(p_nom_extendable): Generator new\n",
         "(maintainable): Generator new",
@@ -86,7 +89,9 @@ def test_everything_is_refused_at_once():
         "committable Links: Link plant",
         "ramp limits: Link plant",
         "Processes: Process mill",
-        "negative or infinite: Store air",
+        "may be negative: Store air",
+        "negative inflow: StorageUnit dam",
+        "p_max_pu below 0: StorageUnit dam",
         "(p_set): StorageUnit held",
         "standing_loss that changes with time: StorageUnit held",
         "variable phase shift: Transformer T",
@@ -143,6 +148,25 @@ def test_a_unit_that_may_not_start_and_a_full_store_that_leaks():
     n.storage_units.loc["battery", ["standing_loss", "state_of_charge_initial"]] = 0.2, 40
     n.loads_t.p_set["town"] = [100, 10, 200, 200]
     assert optimum(ccts.import_pypsa(n)) == pytest.approx(their_optimum(n))
+
+
+def test_lines_between_buses_that_are_not_ac_go_by_resistance():
+    n = town()
+    n.buses["carrier"] = "electricity"
+    assert "carrier is not AC, is 0" in with_warnings(ccts.import_pypsa, n)[1]
+
+
+def test_storage_without_limits():
+    """Free fuel serves 50 MWh, and $10 power bought in the first hour all that wind does not."""
+    n = town()
+    n.add("Bus", "tank")
+    n.add("Store", "tank", bus="tank", e_nom=np.inf, e_initial=100)
+    n.add("Link", "engine", bus0="tank", bus1="town", p_nom=np.inf, efficiency=0.5)
+    n.add("StorageUnit", "lake", bus="town", p_nom=np.inf)
+    n.add("Generator", "night", bus="town", p_nom=900, p_max_pu=[1, 0, 0, 0], marginal_cost=10)
+    case, warned = with_warnings(ccts.import_pypsa, n)
+    assert "capacities became large ones: StorageUnit lake, Store tank" in warned
+    assert optimum(case) == pytest.approx(10 * (500 - 105 - 50))
 
 
 def test_outages_by_component_and_name(tmp_path):

@@ -51,6 +51,15 @@ def test_it_looks_like_pypsas_own_solution():
     assert ours.lines_t.mu_upper.loc[2, "3"] == pytest.approx(-2 * 55 * 3 / 2)
 
 
+def test_statistics_count_a_piecewise_cost():
+    network = town()
+    prices = {0.0: 0.0, 0.5: 10.0, 1.0: 30.0}
+    network.add("Generator", "steps", bus="town", p_nom=100, marginal_cost=prices)
+    ccts.write_pypsa(ccts.solve(ccts.import_pypsa(network), EXACT), network)
+    assert network.generators_t.p["steps"].max() > 50
+    assert network.statistics.opex().sum() == pytest.approx(network.objective)
+
+
 def test_certified_wind_and_a_stale_solution():
     network = town()
     network.buses_t.v_ang["town"] = 1.0

@@ -24,6 +24,8 @@ Outages: TypeAlias = PathLike | Iterable[str | tuple[str, str]]
 BASE_MVA = 100.0
 PASSIVE = ("Line", "Transformer")
 
+_FREE_LOOPS = "PyPSA leaves the flows round a loop of such lines free, so the case may cost more"
+
 
 @contextlib.contextmanager
 def dependent_values(network: Any) -> Iterator[None]:
@@ -47,7 +49,11 @@ def add_lines(buses: Component, branches: list[Row], draft: Draft) -> None:
     alternating = _alternating_buses(buses, branches)
     for row in branches:
         with draft.reading(row.place):
-            impedance = row["x_pu_eff" if row["bus0"] in alternating else "r_pu_eff"]
+            is_alternating = row["bus0"] in alternating
+            impedance = row["x_pu_eff" if is_alternating else "r_pu_eff"]
+            if not impedance:
+                key = "x" if is_alternating else "r, which counts where buses' carrier is not AC,"
+                draft.warn(f"{key} is 0, and {_FREE_LOOPS}", row.place)
             rating_mw = draft.tightest(row.scaled("s_max_pu", "s_nom"), "s_max_pu", row.place)
             shift = 0.0
             if row.component.kind == "Transformer":

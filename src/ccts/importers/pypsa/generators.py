@@ -66,13 +66,10 @@ class Generators:
             least, most = np.fmax(least, fixed), np.fmin(most, fixed)
         # PyPSA's own check lets a minimum pass its maximum by a rounding error.
         least = np.where(least <= most + _ROUNDING_MW, np.minimum(least, most), least)
-        least, most = (self._finite(row["sign"] * mw, row) for mw in (least, most))
+        least, most = (
+            self.ceiling.finite_series(row["sign"] * mw, row.place) for mw in (least, most)
+        )
         return (least, most) if row["sign"] > 0 else (most, least)
-
-    def _finite(self, mw: Array, row: Row) -> Array:
-        if np.isfinite(mw).all():
-            return mw
-        return np.array([self.ceiling.finite(each, row.place) for each in mw])
 
     def _price(self, row: Row) -> Array:
         return np.asarray(row.series("marginal_cost") * self.weights.cost / row["sign"])
@@ -82,6 +79,8 @@ class Generators:
     ) -> WindFarm:
         if row["committable"] or has_ramps:
             self.draft.refuse("wind that is committable or has ramp limits", row.place)
+        if np.isinf(row.scaled("p_max_pu", "p_nom")).any():
+            self.draft.refuse("wind with an infinite p_nom, which gives no forecast", row.place)
         is_priced = is_curved or bool(row.series("marginal_cost").any())
         farm = self.draft.wind_farm(row.name, row["bus"], least_mw, most_mw, is_priced=is_priced)
         capacity_mw = max(row["p_nom"] * row["sign"], float(most_mw.max()))
@@ -182,12 +181,19 @@ def _has_curve(row: Row) -> bool:
     return row.curve("marginal_cost") is not None
 
 
-def _curve(row: Row, min_mw: float, max_mw: float) -> PiecewiseCost:
-    """Each breakpoint holds the price of the piece that ends there, and the first costs nothing."""
+def breakpoints(row: Row) -> tuple[Array, Array]:
+    """PyPSA's p at each breakpoint of a piecewise `marginal_cost`, and the cost per hour there.
+
+    Each holds the price of the piece that ends there, and the first costs nothing.
+    """
     table = row.curve("marginal_cost")
     output = table["p_pu"].to_numpy(dtype=float) * row["p_nom"]
     prices = table["marginal_cost"].to_numpy(dtype=float)[1:]
-    cost = np.append(0, np.cumsum(prices * np.diff(output)))
+    return output, np.append(0, np.cumsum(prices * np.diff(output)))
+
+
+def _curve(row: Row, min_mw: float, max_mw: float) -> PiecewiseCost:
+    output, cost = breakpoints(row)
     mw = np.union1d(abs(row["sign"]) * output, [min_mw, max_mw])
     return PiecewiseCost(
         points=np.column_stack([mw, np.interp(mw, abs(row["sign"]) * output, cost)])

@@ -106,14 +106,14 @@ def _add_elements(
             generators.add(row, row.name in farms)
     for row in (*components["StorageUnit"], *components["Store"]):
         with draft.reading(row.place):
-            add_storage(row, weights, draft)
+            add_storage(row, weights, ceiling, draft)
 
 
 def _most_power_mw(components: Mapping[str, Component], loads: Mapping[str, Array]) -> float:
     """Ten times all load and finite ratings: a fuel's bus feeds links that lose most of it."""
     sizes = [np.abs(mw).max() for mw in loads.values()]
     for component in components.values():
-        sizes += [abs(row.get("p_nom", 0)) + abs(row.get("e_nom", 0)) for row in component]
+        sizes += [abs(row.get(key, 0)) for row in component for key in ("p_nom", "e_nom")]
     return float(np.ceil(10 * sum(filter(np.isfinite, sizes))))
 
 

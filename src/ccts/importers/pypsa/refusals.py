@@ -93,6 +93,11 @@ def _beyond_a_case(row: Row) -> list[str]:
     if kind in _FIXED_POWER:
         found |= {f"storage with a fixed power ({k})": row.has(k) for k in _FIXED_POWER[kind]}
         found["storage with a sign other than 1"] = row["sign"] != 1
+    if kind == "StorageUnit":
+        found["a negative inflow"] = (row.series("inflow") < 0).any()
+        found["storage with p_min_pu above 0 or p_max_pu below 0"] = (
+            row.series("p_min_pu").max() > 0 or row.series("p_max_pu").min() < 0
+        )
     if kind == "Link":
         ports = [key for key in row.component.static if key[:3] == "bus" and key[3:].isdigit()]
         found |= {

@@ -7,6 +7,7 @@ import numpy as np
 from ccts.domain.fields import Array
 from ccts.domain.storage import StorageUnit
 from ccts.errors import InputError
+from ccts.importers.ceiling import Ceiling
 from ccts.importers.draft import Draft, changes, terse, undecayed
 from ccts.importers.pypsa.components import Row, Weights
 
@@ -17,7 +18,7 @@ _KEYS = {  # Each kind's names for a fixed level, the initial level, and ending 
 }
 
 
-def add_storage(row: Row, weights: Weights, draft: Draft) -> None:
+def add_storage(row: Row, weights: Weights, ceiling: Ceiling, draft: Draft) -> None:
     if changes(weights.storage_hours) or not weights.storage_hours[0] > 0:
         draft.refuse("storage over snapshots whose `stores` weightings differ or are 0", row.place)
         return
@@ -29,16 +30,19 @@ def add_storage(row: Row, weights: Weights, draft: Draft) -> None:
             draft.warn(f"the {key} of storage was left out", row.place)
     price = row.series("marginal_cost") * weights.cost
     if row.component.kind == "Store":
-        levels = _levels(row, *(row.scaled(f"e_{end}_pu", "e_nom") for end in ("min", "max")))
+        least_mwh, most_mwh = (row.scaled(f"e_{end}_pu", "e_nom") for end in ("min", "max"))
+        levels = _levels(row, least_mwh, _finite(row, most_mwh, weights, ceiling, draft))
         # A Store has no rating, but can do no more than fill or empty in one period.
         swing_mw = max(levels[1].max(), row["e_initial"]) / weights.storage_hours[0]
         fields = {"charge_mw": swing_mw, "discharge_mw": swing_mw}
         fields["charge_cost_per_mwh"] = terse(-price)
     else:
-        most_mwh = np.full_like(price, row["p_nom"] * row["max_hours"])
-        levels, fields = _levels(row, np.zeros_like(price), most_mwh), _ratings(row, weights, draft)
-    if levels[0].min() < 0 or np.isinf(levels[1]).any():
-        draft.refuse("storage whose level may be negative or infinite", row.place)
+        most_mwh = np.full_like(price, row["p_nom"] * row["max_hours"] if row["p_nom"] else 0.0)
+        most_mwh = _finite(row, most_mwh, weights, ceiling, draft)
+        levels = _levels(row, np.zeros_like(price), most_mwh)
+        fields = _ratings(row, weights, ceiling, draft)
+    if levels[0].min() < 0:
+        draft.refuse("storage whose level may be negative", row.place)
         return
     unit = StorageUnit(
         name=row.name,
@@ -49,6 +53,18 @@ def add_storage(row: Row, weights: Weights, draft: Draft) -> None:
         **_energy(row, *levels, weights, draft),
     )
     draft.add(unit)
+
+
+def _finite(row: Row, most_mwh: Array, weights: Weights, ceiling: Ceiling, draft: Draft) -> Array:
+    """For an infinite capacity: the highest level given, and all that could be added to it."""
+    if not np.isposinf(most_mwh).any():
+        return most_mwh
+    fixed, initial, _ = _KEYS[row.component.kind]
+    inflow_mw = row.series("inflow") if row.component.kind == "StorageUnit" else 0.0
+    added_mwh = np.sum((ceiling.mw + inflow_mw) * weights.storage_hours)
+    large_mwh = np.nanmax([row[initial], *row.series(fixed)]) + added_mwh
+    draft.warn("infinite storage capacities became large ones", row.place)
+    return np.where(np.isposinf(most_mwh), large_mwh, most_mwh)
 
 
 def _levels(row: Row, least_mwh: Array, most_mwh: Array) -> tuple[Array, Array]:
@@ -64,8 +80,11 @@ def _levels(row: Row, least_mwh: Array, most_mwh: Array) -> tuple[Array, Array]:
     return least, most
 
 
-def _ratings(row: Row, weights: Weights, draft: Draft) -> dict[str, Any]:
-    charge_mw, discharge_mw = -row.scaled("p_min_pu", "p_nom"), row.scaled("p_max_pu", "p_nom")
+def _ratings(row: Row, weights: Weights, ceiling: Ceiling, draft: Draft) -> dict[str, Any]:
+    charge_mw, discharge_mw = (
+        ceiling.finite_series(sign * row.scaled(key, "p_nom"), row.place)
+        for sign, key in ((-1, "p_min_pu"), (1, "p_max_pu"))
+    )
     fields: dict[str, Any] = {
         "charge_mw": terse(charge_mw),
         "discharge_mw": terse(discharge_mw),

@@ -12,6 +12,7 @@ from ccts.domain.schedule import Schedule
 from ccts.errors import InputError, Problem, import_extra
 from ccts.importers.omissions import Omissions, some_of
 from ccts.importers.pypsa.components import Component, Row, Weights, load_mw
+from ccts.importers.pypsa.generators import breakpoints
 from ccts.importers.pypsa.importer import network_of
 from ccts.results.result import Result
 
@@ -33,9 +34,9 @@ _PARTS = {  # The parts of a schedule that hold each component's rows.
 def write_pypsa(result: Result, network: Any) -> None:
     """Put a result into the network that its case came from, as `network.optimize()` would.
 
-    Status, dispatch, storage levels, flows and prices replace any earlier solution, and no input
-    changes. A wind farm's `p` is its committed wind. `network.objective` is the cost of this
-    dispatch, without the expected penalty for wind that does not come.
+    Status, dispatch, storage levels, flows and prices replace any earlier solution, and PyPSA
+    fills in standard types. A wind farm's `p` is its committed wind. `network.objective` is what
+    this dispatch costs in the case, without the expected penalty for wind that does not come.
     """
     network, case, schedule = network_of(network), result.case, result.schedule
     if schedule is None:
@@ -91,6 +92,15 @@ def _is_loop(row: Row) -> bool:
     return row.component.kind in ("Line", "Transformer") and row["bus0"] == row["bus1"]
 
 
+def _dispatch(row: Row, output: Array) -> Outputs:
+    """With a piecewise cost, PyPSA's statistics need the mean price of the output as well."""
+    if row.curve("marginal_cost") is None:
+        return {"p": output}
+    cost = np.interp(output, *breakpoints(row))
+    price = np.divide(cost, output, out=np.zeros_like(cost), where=output != 0)
+    return {"p": output, "marginal_cost_piecewise_opt": price}
+
+
 class _Reader:
     """Each row's outputs under PyPSA's names, and as it goes, what each bus injects."""
 
@@ -129,9 +139,9 @@ class _Reader:
             if (output > row.scaled("p_max_pu", "p_nom") + _ROUNDING_MW).any():
                 cause = "the schedule commits more wind than p_max_pu, which PyPSA would not allow"
                 self.omissions.add(f"{cause}; a plan under redispatch never does", name)
-            return {"p": output}
+            return _dispatch(row, output)
         unit = schedule.thermal_units.get(name) or schedule.renewable_units[name]
-        found = {"p": np.array(unit.output_mw) / row["sign"]}
+        found = _dispatch(row, np.array(unit.output_mw) / row["sign"])
         if not row["committable"] or name not in schedule.thermal_units:
             return found
         on, initial = np.array(schedule.thermal_units[name].on, float), self._units[name].initial
