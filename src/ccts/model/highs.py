@@ -117,10 +117,8 @@ class HighsProgram(Program):
         if self._has_basis:
             self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", _DEVEX)
             if library.Highs_run(highs) >= 0 and library.Highs_getModelStatus(highs) == _OPTIMAL:
-                values = np.empty(len(self.integer))
-                self._call("getSolution", values, *[self._ffi.NULL] * 3)
-                objective = library.Highs_getObjectiveValue(highs)
-                return Answer("optimal", self._settled(values), objective, objective)
+                objective = self._objective()
+                return Answer("optimal", self._settled(self._values()), objective, objective)
         return self.relax(math.inf)
 
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
@@ -201,11 +199,20 @@ class HighsProgram(Program):
         self._call("changeColsIntegralityByRange", 0, len(integer) - 1, integer)
         self._solver._num_int_vars = int(integer.sum())
 
+    # Python-MIP keeps the solve before's solution where an optimum just misses HiGHS's tolerance.
+
+    def _objective(self) -> float:
+        return float(self._solver._lib.Highs_getObjectiveValue(self._solver._model))
+
     def _values(self) -> Array:
-        return np.array(self._solver._x)
+        values, null = np.empty(len(self.integer)), self._ffi.NULL
+        self._call("getSolution", values, null, null, null)
+        return values
 
     def _duals(self) -> Array:
-        return np.array(self._solver._pi)
+        duals, null = np.zeros(self.row_count), self._ffi.NULL
+        self._call("getSolution", null, null, null, duals)
+        return duals
 
     def _call(self, function: str, *arguments: Any) -> None:
         passed = [self._buffer(a) if isinstance(a, np.ndarray) else a for a in arguments]
