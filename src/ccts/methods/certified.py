@@ -8,19 +8,16 @@ fitting is there to make it likely to pass, at little cost.
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
-from ccts.allocation.atoms import Atoms
-from ccts.allocation.even import EvenSample, even_levels_mw
-from ccts.allocation.levels import Allocation, DiffuseSample, DiscreteSample, FittingSample
-from ccts.allocation.tails import tails_of
+from ccts.allocation.levels import Allocation, DiscreteSample, FittingSample
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.methods import binomial
 from ccts.methods.evidence import OUT_OF_TIME, Promise, draws_for, result_of
+from ccts.methods.fitting_sample import Test, fitting_sample
 from ccts.methods.jump import jump_caveat
 from ccts.methods.saa import problem_of
 from ccts.model.builder import CommitmentModel
@@ -30,7 +27,7 @@ from ccts.solving.control import Control
 from ccts.solving.outcome import Outcome, committed_wind
 from ccts.solving.problem import CommitmentProblem
 from ccts.solving.search import Search
-from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, distribution_of, generator
+from ccts.uncertainty.draws import Stream, generator
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
 
@@ -40,10 +37,7 @@ _WORTH_REFITTING = 1.15  # More risk allowed than a schedule was fitted to, as a
 _SLACK = 0.25  # A schedule that takes less of the risk allowed is not bound by the policy.
 _MOST_DIFFUSE_VALUES = 350_000_000
 _MOST_DISCRETE_VALUES = 100_000_000  # Drawn, of a sample that takes no memory.
-_TAIL_VALUES = 8_000_000
-_MANY_ROWS, _FLATTERY = 200, 0.05  # Past both, in one group, levels are not fitted one by one.
 _GUIDE_DRAWS = 5_000
-_REDUCED_DRAWS = 10_000
 _SHORTAGE_DRAWS = 200_000
 _HELD_VALUES = 5_000_000
 
@@ -217,62 +211,9 @@ class Certifier:
         return draws_for(self.case, promise.calibration.risk, _EVENTS, self.effort or 1)
 
     def _sample(self, promise: Promise, index: int) -> FittingSample | None:
-        """The sample to fit to. None if the risk is too small for the test ever to pass."""
         share, doubt = _TRIES[index]
-        groups, risk, draws = promise.rows.groups, promise.calibration.risk, self._draws(promise)
-        passing = binomial.most_that_certify(draws, risk, self.error * share / len(groups))
-        if passing < 0:
-            return None
-        doubt /= math.sqrt(len(groups))
-        safe_risk = binomial.lower_limit(passing + 1, draws, doubt)
-        # Each row whose level is fitted flatters the sample by about one scenario.
-        fitted = max(group.stop - group.start for group in groups) - 1
-
-        def allowed(size: int, fitted: int = fitted) -> int:
-            return max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
-
-        required = self._requirements(promise, index)
-        size = min(draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
-        size, whole = (max(count, self.settings.scenarios or 0) for count in (size, draws))
-        if not index and (atoms := self._known_atoms(promise, whole)):
-            # Known probabilities cannot mislead, so only the test needs a margin.
-            return DiscreteSample(whole, int(safe_risk * whole), atoms)
-        self.control.say("Drawing scenarios")
-        if atoms := Atoms.of(required(whole)):
-            return DiscreteSample(whole, allowed(whole), atoms)
-        if fitted > max(_MANY_ROWS, _FLATTERY * allowed(size, 0)):
-            size = min(whole, max(size, _TAIL_VALUES // len(groups)))
-            guide = map(promise.rows.required, self._batches(_GUIDE_DRAWS, Stream.GUIDE))
-            levels_mw = even_levels_mw(guide, required(size), groups, allowed(size, 0))
-            return EvenSample(size, allowed(size, 0), levels_mw)
-        tails = tails_of(required(size), groups, allowed(size))
-        return DiffuseSample(
-            size, allowed(size), tails, lambda: np.concatenate(list(required(_REDUCED_DRAWS)))
-        )
-
-    def _batches(self, count: int, stream: Stream) -> Iterator[Array]:
-        return batches(self.case, count, generator(self.settings.seed, stream))
-
-    def _known_atoms(self, promise: Promise, size: int) -> Atoms | None:
-        """From the distribution's own list of its members, unless a sampler was chosen."""
-        members = distribution_of(self.case)._exact_members(self.case)
-        if members is None or self.settings.sampler is not None:
-            return None
-        wind_mw, probabilities = members
-        return Atoms.in_proportion(promise.rows.required(wind_mw), probabilities, size)
-
-    def _requirements(self, promise: Promise, index: int) -> Callable[[int], Iterator[Array]]:
-        """From a number of scenarios to what they require, in batches."""
-        case, sampler = self.case, self.settings.sampler
-
-        def wind(size: int) -> Iterator[Array]:
-            rng = generator(self.settings.seed, Stream.LEVEL, index)
-            if sampler is None or index:  # A second try does not trust the sampler.
-                return batches(case, size, rng)
-            counts = batch_sizes(case, size)
-            return (as_wind(case, sampler.sample(case, n, rng), sampler, n) for n in counts)
-
-        return lambda size: map(promise.rows.required, wind(size))
+        test = Test(draws=self._draws(promise), error=self.error * share, doubt=doubt)
+        return fitting_sample(promise, self.settings, self.control, test, index)
 
     @functools.cached_property
     def _promise(self) -> Promise | None:

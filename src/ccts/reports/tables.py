@@ -12,7 +12,8 @@ import numpy as np
 
 from ccts.errors import InputError, brief, import_extra
 from ccts.io.files import PathLike
-from ccts.reports.arrays import Columns, to_arrays
+from ccts.reports.arrays import to_arrays
+from ccts.reports.arrays.columns import Columns
 from ccts.reports.blocks import Outcome
 from ccts.reports.destinations import Pending, write_all
 from ccts.reports.text import printable

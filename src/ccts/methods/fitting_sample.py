@@ -1,0 +1,91 @@
+"""The sample that levels are fitted to, with the margin that lets them pass a test."""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ccts.allocation.atoms import Atoms
+from ccts.allocation.even import EvenSample, even_levels_mw
+from ccts.allocation.levels import DiffuseSample, DiscreteSample, FittingSample
+from ccts.allocation.tails import tails_of
+from ccts.domain.fields import Array
+from ccts.methods import binomial
+from ccts.methods.evidence import Promise
+from ccts.results.settings import Settings
+from ccts.solving.control import Control
+from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, distribution_of, generator
+
+_TAIL_VALUES = 8_000_000
+_MANY_ROWS, _FLATTERY = 200, 0.05  # Past both, in one group, levels are not fitted one by one.
+_GUIDE_DRAWS = 5_000
+_REDUCED_DRAWS = 10_000
+
+
+class Test(NamedTuple):
+    """The test to pass."""
+
+    draws: int
+    error: float
+    """The chance of a false certificate."""
+    doubt: float
+    """How likely each of the two samples may be to make good levels fail."""
+
+
+def fitting_sample(
+    promise: Promise, settings: Settings, control: Control, test: Test, index: int
+) -> FittingSample | None:
+    """For the try of this index. None if the risk is too small for the test ever to pass."""
+    groups, risk = promise.rows.groups, promise.calibration.risk
+    passing = binomial.most_that_certify(test.draws, risk, test.error / len(groups))
+    if passing < 0:
+        return None
+    doubt = test.doubt / math.sqrt(len(groups))
+    safe_risk = binomial.lower_limit(passing + 1, test.draws, doubt)
+    # Each row whose level is fitted flatters the sample by about one scenario.
+    fitted = max(group.stop - group.start for group in groups) - 1
+
+    def allowed(size: int, fitted: int = fitted) -> int:
+        return max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
+
+    required = functools.partial(_requirements, promise, settings, index)
+    size = min(test.draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
+    size, whole = (max(count, settings.scenarios or 0) for count in (size, test.draws))
+    if not index and settings.sampler is None and (atoms := _known_atoms(promise, whole)):
+        # Known probabilities cannot mislead, so only the test needs a margin.
+        return DiscreteSample(whole, int(safe_risk * whole), atoms)
+    control.say("Drawing scenarios")
+    if atoms := Atoms.of(required(whole)):
+        return DiscreteSample(whole, allowed(whole), atoms)
+    if fitted > max(_MANY_ROWS, _FLATTERY * allowed(size, 0)):
+        size = min(whole, max(size, _TAIL_VALUES // len(groups)))
+        wind = batches(promise.case, _GUIDE_DRAWS, generator(settings.seed, Stream.GUIDE))
+        guide = map(promise.rows.required, wind)
+        levels_mw = even_levels_mw(guide, required(size), groups, allowed(size, 0))
+        return EvenSample(size, allowed(size, 0), levels_mw)
+    tails = tails_of(required(size), groups, allowed(size))
+    return DiffuseSample(
+        size, allowed(size), tails, lambda: np.concatenate(list(required(_REDUCED_DRAWS)))
+    )
+
+
+def _known_atoms(promise: Promise, size: int) -> Atoms | None:
+    """From the distribution's own list of its members."""
+    if (members := distribution_of(promise.case)._exact_members(promise.case)) is None:
+        return None
+    wind_mw, probabilities = members
+    return Atoms.in_proportion(promise.rows.required(wind_mw), probabilities, size)
+
+
+def _requirements(promise: Promise, settings: Settings, index: int, size: int) -> Iterator[Array]:
+    """Of this many scenarios, in batches."""
+    case, sampler = promise.case, settings.sampler
+    rng = generator(settings.seed, Stream.LEVEL, index)
+    if sampler is None or index:  # A second try does not trust the sampler.
+        return map(promise.rows.required, batches(case, size, rng))
+    wind = (
+        as_wind(case, sampler.sample(case, n, rng), sampler, n) for n in batch_sizes(case, size)
+    )
+    return map(promise.rows.required, wind)
