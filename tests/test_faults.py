@@ -125,7 +125,7 @@ def test_a_signal_leaves_no_process_and_no_file(tmp_path, number, code):
 
 
 @posix
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("solver", ["highs", pytest.param("cbc", marks=pytest.mark.slow)])
 def test_ctrl_c_keeps_the_best_checked_schedule(tmp_path, solver):
     sizes = {"highs": (), "cbc": ("--scenarios", 40, "--gap", 0)}[solver]
     process = start(*HARD, *sizes, "--solver", solver, "--output", tmp_path / "out.json")

@@ -39,6 +39,7 @@ def test_the_bounds_are_close(here, policy, uncertainty, gap):
     assert ccts.check(found) == ()
 
 
+@pytest.mark.slow
 def test_ieee118_33_beats_the_papers_gap(external_data, here):
     case = ccts.load_case(external_data / "cases" / "ieee118-33.json")
     assert 0 < ccts.Validator().validate(case, execution=here).gap < 0.001
