@@ -84,9 +84,10 @@ def test_cost_on_common_draws(external_data, timings, row):
 
 @pytest.mark.usefixtures("external_data")
 def test_ten_scenarios(benchmark, timings, row):
-    ours, timing = timings[False], measure(benchmark, written_out, CUT_OFF, rounds=1)
+    ours, timing = timings[False], measure(benchmark, written_out, CUT_OFF)
     assert all(answer["cost"] for answer in timing.answers)
-    measured = f"{timing.over(ours)}: {timing} against {ours}"
+    each = ", ".join(f"{sample.seconds:.0f}" for sample in timing.samples)
+    measured = f"{timing.over(ours)}: {timing} ({each}) against {ours}"
     row("Ten scenarios written out", "5× as long", measured, timing.seconds >= 5 * ours.seconds)
 
 
