@@ -30,10 +30,11 @@ class Program:
             [-np.inf if row.sense == "<" else -row.const for row in self._rows],
             [np.inf if row.sense == ">" else -row.const for row in self._rows],
         )
-        options = {"mip_rel_gap": 0}
-        found = milp(
-            prices, integrality=integer, bounds=(lower, upper), constraints=rows, options=options
-        )
+        problem = {"integrality": integer, "bounds": (lower, upper), "constraints": rows}
+        for presolve in (True, False):  # HiGHS now and then fails on a presolved problem.
+            found = milp(prices, **problem, options={"mip_rel_gap": 0, "presolve": presolve})
+            if found.status in (OPTIMAL, INFEASIBLE):
+                break
         if found.status == INFEASIBLE:
             return None
         assert found.status == OPTIMAL, found.message
