@@ -80,3 +80,10 @@ def test_links_that_burn_a_surplus_are_noted():
     )
     (note,) = ccts.solve(ccts.Case(periods=1, grid=grid)).notes
     assert "'there', 'back' carry power both ways at once" in note
+
+
+def test_a_warning_points_at_the_callers_line():
+    case = ccts.Case(periods=1, grid=ccts.Grid(buses=[ccts.Bus(name="A")]))
+    with pytest.warns(UserWarning, match="was not used") as caught:
+        ccts.solve(case, ccts.Settings(formulation=ccts.BigMFormulation()))
+    assert [warning.filename for warning in caught] == [__file__]

@@ -42,7 +42,8 @@ def solve(
     """
     settings = settings or Settings()
     deadline = deadline_of(settings.time_limit)
-    return _solve(case, settings, Contained(settings.solver, deadline, progress, isolate))
+    contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
+    return _solve(case, settings, contained, left_out(case, settings))
 
 
 def solve_until_interrupted(
@@ -52,7 +53,7 @@ def solve_until_interrupted(
     contained: Contained[Result] = Contained(
         settings.solver, deadline_of(settings.time_limit), progress, isolate=True, patient=True
     )
-    result = _solve(case, settings, contained)
+    result = _solve(case, settings, contained, left_out(case, settings))
     if not contained.interrupted:
         return result, False
     if result.schedule is None:
@@ -61,9 +62,10 @@ def solve_until_interrupted(
     return attrs.evolve(result, notes=(note, *result.notes)), True
 
 
-def _solve(case: Case, settings: Settings, contained: Contained[Result]) -> Result:
+def _solve(
+    case: Case, settings: Settings, contained: Contained[Result], unused: tuple[str, ...]
+) -> Result:
     began = time.perf_counter()
-    unused = left_out(case, settings)
     result = contained.run(functools.partial(solve_here, case, settings))
     if result is None or result.status == "no-solution":  # As when a retry had no time left.
         earlier = contained.offered
