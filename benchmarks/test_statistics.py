@@ -11,7 +11,7 @@ from benchmarks import contenders
 from benchmarks.measuring import measure
 from tests import closed_form
 from tests.independent_risk import independent_risk
-from tests.test_against_reference import assert_agrees
+from tests.methods.test_against_reference import assert_agrees
 
 SEEDS = 200
 MILLION = 1_000_000

@@ -5,8 +5,8 @@ import pytest
 
 import ccts
 from tests.commands import run
-from tests.history.made_up import made_up_history, wind_case
-from tests.history.rts_folder import write_rts_folder
+from tests.made_up_history import made_up_history, wind_case
+from tests.rts_folder import write_rts_folder
 from tests.triangle import COST, triangle, windy
 
 

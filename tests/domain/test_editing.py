@@ -5,7 +5,7 @@ import pytest
 
 import ccts
 from ccts.uncertainty.draws import batches
-from tests.history import made_up
+from tests import made_up_history
 
 
 @pytest.fixture
@@ -87,10 +87,10 @@ def history():
     rng = np.random.default_rng(0)
     forecast_mw = rng.uniform(20, 80, (40, 2, 4))
     return ccts.HistoryDistribution(
-        farms=made_up.FARMS,
+        farms=made_up_history.FARMS,
         dates=np.arange("2021-01-01", "2021-02-10", dtype="datetime64[D]").tolist(),
         forecast_mw=forecast_mw,
-        actual_mw=made_up.true_wind(forecast_mw, rng),
+        actual_mw=made_up_history.true_wind(forecast_mw, rng),
     )
 
 
@@ -101,14 +101,16 @@ def history():
         ccts.NormalDistribution(std_mw=30),
         ccts.NormalDistribution(std_mw={"North": [1, 2, 3, 40], "Süd": 9}),
         ccts.NormalDistribution(covariance_mw2=100 * (1 + np.eye(8))),
-        ccts.EnsembleDistribution(farms=made_up.FARMS, wind_mw=np.arange(24).reshape(3, 2, 4)),
+        ccts.EnsembleDistribution(
+            farms=made_up_history.FARMS, wind_mw=np.arange(24).reshape(3, 2, 4)
+        ),
         history(),
         Follows(),
     ],
     ids=lambda wind: type(wind).__name__,
 )
 def test_scaling_the_wind_scales_every_draw(wind):
-    case = made_up.wind_case(uncertainty=wind)
+    case = made_up_history.wind_case(uncertainty=wind)
     before, after = (
         next(batches(each, 200, np.random.default_rng(0)))
         for each in (case, case.with_scaled(wind=3))
@@ -118,4 +120,4 @@ def test_scaling_the_wind_scales_every_draw(wind):
 
 def test_a_distribution_with_megawatts_of_its_own_is_not_scaled():
     with pytest.raises(ccts.InputError, match="Floored does not scale with the forecast"):
-        made_up.wind_case(uncertainty=Floored(std_mw=10)).with_scaled(wind=2)
+        made_up_history.wind_case(uncertainty=Floored(std_mw=10)).with_scaled(wind=2)

@@ -3,7 +3,7 @@ import pytest
 
 import ccts
 from tests.commands import run
-from tests.history.made_up import wind_case
+from tests.made_up_history import wind_case
 
 pytestmark = pytest.mark.filterwarnings("error::ccts.errors.DataWarning")
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 import ccts
 from ccts.methods.evidence import Promise
-from tests.history.made_up import wind_case
+from tests.made_up_history import wind_case
 from tests.paths import DATA
 from tests.reports.test_console import words
 

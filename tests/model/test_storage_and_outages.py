@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import ccts
+from tests.methods.test_against_reference import same_cost
 from tests.reference.model import solve_reference
 from tests.reference.random_features import featured_case
 from tests.reference.redispatch import solve_redispatch_reference
-from tests.test_against_reference import same_cost
 from tests.triangle import COST, STORE, solved, triangle
 
 STEP = 0.01

@@ -4,7 +4,7 @@ import pytest
 import ccts
 from ccts.domain.grid import Bus
 from ccts.io.documents import from_data, to_data
-from tests.history.made_up import made_up_history, wind_case
+from tests.made_up_history import made_up_history, wind_case
 from tests.reports.test_console import words
 
 NEUTRAL = "commit the wind that the policy's rows require"

@@ -11,7 +11,7 @@ from ccts import plots
 from ccts.reports.backtest import backtest_verdict
 from ccts.reports.sections import page_sections
 from ccts.reports.wind_model import WindHistory, wind_model_sections
-from tests.history.made_up import made_up_history, wind_case
+from tests.made_up_history import made_up_history, wind_case
 
 
 @pytest.fixture(scope="module")

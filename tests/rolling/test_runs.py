@@ -11,7 +11,7 @@ import pytest
 import ccts
 from schemas.generate import schema
 from tests.commands import finish, read_until, run, start
-from tests.history.made_up import history_table, made_up_history, wind_case
+from tests.made_up_history import history_table, made_up_history, wind_case
 from tests.reports.test_console import words
 from tests.rolling.cases import given, plain, utility, windy
 from tests.rolling.test_wind import Evening, Rising

@@ -6,8 +6,8 @@ import pytest
 
 import ccts
 from tests.commands import run
-from tests.history.rts_folder import write_rts_folder
 from tests.rolling.cases import plain, unit, windy
+from tests.rts_folder import write_rts_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::ccts.errors.DataWarning")
 OPTIONS = {"start": "2024-01-03", "methods": ["forecast-alone"], "chain": True}

@@ -10,7 +10,7 @@ import ccts
 from ccts.io.documents import from_data, to_data
 from ccts.results.backtest import BacktestDay
 from ccts.studies.backtest import summarised
-from tests.history.made_up import made_up_history, wind_case
+from tests.made_up_history import made_up_history, wind_case
 from tests.reports import made_up
 from tests.reports.test_console import words
 

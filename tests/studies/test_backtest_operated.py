@@ -4,9 +4,9 @@ import pytest
 import ccts
 from ccts.reports.headline import headline
 from tests.commands import run
-from tests.history.made_up import made_up_history
-from tests.history.rts_folder import write_rts_folder
+from tests.made_up_history import made_up_history
 from tests.reports.test_console import words
+from tests.rts_folder import write_rts_folder
 
 HISTORY = made_up_history(40)
 CALM = attrs.evolve(HISTORY, actual_mw=HISTORY.actual_mw * ([[[1]]] * 39 + [[[0]]]))

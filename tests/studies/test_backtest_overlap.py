@@ -6,7 +6,7 @@ import pytest
 
 import ccts
 from ccts.io.documents import from_data, to_data
-from tests.history.made_up import made_up_history, wind_case
+from tests.made_up_history import made_up_history, wind_case
 
 HISTORY = attrs.evolve(made_up_history(30), period_hours=12)
 QUICK = ccts.Settings(gap=0.05)

@@ -6,9 +6,9 @@ import pytest
 
 import ccts
 from ccts.importers.rts_gmlc import RtsGmlc
-from tests.history.rts_folder import write_rts_folder
 from tests.paths import DATA
 from tests.reports.test_console import words
+from tests.rts_folder import write_rts_folder
 
 STORED = DATA / "backtest-resume"
 """A resume file that identifies its run by a digest of every case, and records no groups."""

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from ccts.errors import DataWarning, InputError
-from tests.history.made_up import wind_case
 from tests.importers.history.files import ACTUAL, CASE, PLAIN, assert_right, load, text
+from tests.made_up_history import wind_case
 
 pytestmark = pytest.mark.filterwarnings("error::ccts.errors.DataWarning")
 

@@ -7,11 +7,11 @@ import pytest
 
 import ccts
 from tests import known_redispatch
+from tests.methods.test_against_reference import same_cost
+from tests.methods.test_known_optima import rows_of
 from tests.paths import DATA
 from tests.reference.random_redispatch import random_redispatch_case
 from tests.reference.redispatch import solve_redispatch_reference
-from tests.test_against_reference import same_cost
-from tests.test_known_optima import rows_of
 
 OPERATION = DATA / "operation"
 QUICK_SEEDS = 30

@@ -7,7 +7,7 @@ import pytest
 
 from ccts.errors import DataWarning, InputError
 from ccts.importers.rts_gmlc import RtsGmlc, import_rts_gmlc
-from tests.history.rts_folder import write_rts_folder
+from tests.rts_folder import write_rts_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::ccts.errors.DataWarning")
 

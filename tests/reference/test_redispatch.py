@@ -13,6 +13,8 @@ from ccts.domain.units import ThermalUnit, WindFarm
 from ccts.io.documents import load_case
 from ccts.io.scenarios import load_scenarios
 from ccts.policies.published import HourlyPolicy
+from tests.methods.test_against_reference import same_cost
+from tests.methods.test_known_optima import rows_of
 from tests.paths import DATA
 from tests.reference.enumeration import enumerate_optimum
 from tests.reference.model import solve_reference
@@ -23,8 +25,6 @@ from tests.reference.redispatch import (
     operate_reference,
     solve_redispatch_reference,
 )
-from tests.test_against_reference import same_cost
-from tests.test_known_optima import rows_of
 
 OPERATION = DATA / "operation"
 INFEASIBLE = (1, 2, 6)

@@ -2,7 +2,7 @@ import attrs
 import pytest
 
 import ccts
-from tests.history.made_up import made_up_history, wind_case
+from tests.made_up_history import made_up_history, wind_case
 
 
 @pytest.mark.parametrize("installed_mw", [None, [[80, 90], [80, 95], [100, 95]]])

@@ -4,11 +4,11 @@ import attrs
 import pytest
 
 import ccts
+from tests.methods.test_against_reference import assert_optimum, same_cost, solve_sample
 from tests.reference.model import solve_reference
 from tests.reference.quantities import splits
 from tests.reference.random_features import SETTINGS, featured_case
 from tests.reference.redispatch import solve_redispatch_reference
-from tests.test_against_reference import assert_optimum, same_cost, solve_sample
 
 pytestmark = pytest.mark.filterwarnings("ignore:The loss of these lines")
 

@@ -16,8 +16,8 @@ from ccts.methods.solve import solve
 from ccts.results.backtest import BacktestDay
 from ccts.results.settings import Settings
 from ccts.studies.backtest import backtest, summarised
-from tests.history.made_up import history_table, made_up_history, wind_case
-from tests.history.rts_folder import write_rts_folder
+from tests.made_up_history import history_table, made_up_history, wind_case
+from tests.rts_folder import write_rts_folder
 
 HISTORY = made_up_history(40)
 CASE = wind_case(uncertainty=HISTORY)

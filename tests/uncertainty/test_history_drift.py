@@ -14,7 +14,7 @@ from ccts.methods.evidence import Promise
 from ccts.solving.control import Control
 from ccts.uncertainty.history_calibration import Record
 from ccts.uncertainty.history_drift import Restated
-from tests.history.made_up import made_up_history, true_wind, wind_case
+from tests.made_up_history import made_up_history, true_wind, wind_case
 
 HISTORY = made_up_history(200)
 LATE = (np.arange(200) >= 150)[:, None, None]

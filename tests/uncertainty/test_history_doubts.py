@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ccts
-from tests.history.made_up import FIRST_DAY, made_up_history, wind_case
+from tests.made_up_history import FIRST_DAY, made_up_history, wind_case
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

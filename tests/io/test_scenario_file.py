@@ -3,7 +3,7 @@ import pytest
 from ccts import limits
 from ccts.errors import DataWarning, InputError
 from ccts.io.scenarios import load_scenarios
-from tests.history.made_up import wind_case
+from tests.made_up_history import wind_case
 from tests.paths import DATA
 
 HEADER = "scenario,period,North,Süd\n"

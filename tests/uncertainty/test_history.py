@@ -14,7 +14,7 @@ from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
 from ccts.policies.rows import PolicyRows
 from ccts.reports.verdict import verdict
 from ccts.uncertainty.samplers import LatinHypercubeSampler
-from tests.history.made_up import made_up_history, true_wind, wind_case
+from tests.made_up_history import made_up_history, true_wind, wind_case
 
 HISTORY = made_up_history(1500)
 

@@ -13,8 +13,8 @@ from ccts.domain.costs import PiecewiseCost
 from ccts.io.documents import load, save
 from ccts.methods.solve import solve
 from ccts.uncertainty.normal import NormalDistribution
+from tests.methods.test_against_reference import same_cost, solve_sample
 from tests.reference.random_cases import POLICIES, random_case
-from tests.test_against_reference import same_cost, solve_sample
 
 SEEDS = range(41, 47)
 ODD_NAMES = ["<b>", "[/red]", "$x^$", "=1+1", "Süd", 'a "b", c', "1", " 1", "e1", "x" * 300]

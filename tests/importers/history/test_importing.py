@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from ccts.errors import DataWarning, InputError
 from ccts.importers.history import load_history
 from ccts.io.tables import TableOptions
-from tests.history.made_up import history_table, made_up_history, wind_case
+from tests.made_up_history import history_table, made_up_history, wind_case
 
 pytestmark = pytest.mark.filterwarnings("error::ccts.errors.DataWarning")
 

@@ -20,8 +20,8 @@ from ccts.io.documents import load, to_data, to_text
 from ccts.results.result import Result, Round, Validation
 from ccts.uncertainty.history import HistoryDistribution
 from ccts.uncertainty.normal import NormalDistribution
+from tests.methods.test_against_reference import solve_sample
 from tests.reference.random_cases import random_case
-from tests.test_against_reference import solve_sample
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
