@@ -1,4 +1,7 @@
-"""Each page's Python blocks and `ccts` command lines run, in order, in a folder of their own."""
+"""Each page's Python blocks and `ccts` command lines run, in order, in a folder of their own.
+
+Each recipe runs by itself.
+"""
 
 import copy
 import re
@@ -15,10 +18,15 @@ from tests.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+RECIPES = {
+    re.sub(r"\W+", "_", section.splitlines()[0].lower()): section
+    for section in (ROOT / "docs" / "recipes.md").read_text("utf-8").split("\n## ")[1:]
+}
+TEXTS = {p.name: p.read_text("utf-8") for p in PAGES if p.name != "recipes.md"} | RECIPES
 
 
-def runnable(page):
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
+def runnable(text):
+    for language, code in BLOCK.findall(text):
         if language == "python":
             yield code
         else:
@@ -28,21 +36,25 @@ def runnable(page):
             )
 
 
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_recipe_is_one_program_of_at_most_fifteen_lines(name):
+    (code,) = runnable(RECIPES[name])
+    assert len(code.splitlines()) <= 15
+
+
 @pytest.mark.filterwarnings("ignore::ccts.DataWarning")
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if list(runnable(page))], ids=lambda p: p.name
-)
-def test_the_code_runs(page, tmp_path, monkeypatch):
-    if "import pypsa" in page.read_text("utf-8"):
+@pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if list(runnable(text))])
+def test_the_code_runs(name, tmp_path, monkeypatch):
+    if "import pypsa\n" in TEXTS[name]:
         pytest.importorskip("pypsa")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(plugins, "_registered", copy.deepcopy(plugins._registered))
     script = types.ModuleType("__main__")
     monkeypatch.setitem(sys.modules, "__main__", script)
-    for step in runnable(page):
+    for step in runnable(TEXTS[name]):
         if isinstance(step, str):
-            exec(compile(step, str(page), "exec"), vars(script))
+            exec(compile(step, name, "exec"), vars(script))
         else:
             ran = run(*step)
             assert ran.code == 0, (step, ran.err)

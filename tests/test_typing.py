@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.paths import ROOT
-from tests.test_docs import PAGES, runnable
+from tests.test_docs import TEXTS, runnable
 
 SCRIPTS = [Path(__file__).with_name("user_code.py"), *(ROOT / "examples").glob("*.py")]
 
@@ -19,9 +19,9 @@ SCRIPTS = [Path(__file__).with_name("user_code.py"), *(ROOT / "examples").glob("
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("typed")
-    for page in PAGES:
-        if blocks := [step for step in runnable(page) if isinstance(step, str)]:
-            script = folder / f"page_{page.stem.replace('-', '_')}.py"
+    for name, text in TEXTS.items():
+        if blocks := [step for step in runnable(text) if isinstance(step, str)]:
+            script = folder / f"page_{Path(name).stem.replace('-', '_')}.py"
             code = "\n".join(blocks)  # PyPSA is installed only in an environment of its own.
             mark = "" if importlib.util.find_spec("pypsa") else "  # pyright: ignore"
             script.write_text(code.replace("import pypsa", f"import pypsa{mark}"), "utf-8")
