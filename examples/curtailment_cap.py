@@ -12,13 +12,12 @@ import ccts
 @attrs.frozen(kw_only=True)
 class CurtailmentCap(ccts.ChanceConstraintPolicy):
     cap_mwh: float
-    utilization: float = 1.0
 
     def groups(self, case):
         yield [ccts.Row(name="the horizon", weights=np.full(case.wind_shape, case.period_hours))]
 
     def required(self, weights, wind_mw):
-        return super().required(weights, wind_mw) - self.cap_mwh
+        return np.einsum("rft,sft->sr", weights, wind_mw) - self.cap_mwh
 
     def describe_promise(self, verb="commit"):
         return f"{verb} all but {self.cap_mwh:g} MWh of the wind"

@@ -13,10 +13,15 @@ from tests.public_surface import RECORD, surface
 
 STORED = DATA / "version-1"
 DOCUMENTS = sorted(STORED.glob("*.json"))
+ONCE_NEEDED = {  # The argument is still taken, and now has a default.
+    "ccts.ChanceConstraintPolicy needs (utilization, risk)",
+    "ccts.ChanceConstraintPolicy takes utilization by keyword",
+}
 
 
 def test_nothing_public_has_gone_or_changed():
-    assert set(RECORD.read_text("utf-8").splitlines()) - set(surface()) == set()
+    recorded = set(RECORD.read_text("utf-8").splitlines())
+    assert recorded - set(surface()) == ONCE_NEEDED
 
 
 def test_nothing_has_become_public_by_accident():

@@ -23,6 +23,19 @@ class Evening(ccts.ChanceConstraintPolicy):
         return super().required(weights, wind_mw) - self.utilization
 
 
+@attrs.frozen(kw_only=True)
+class Floor(ccts.ChanceConstraintPolicy):
+    least_mw: float
+
+    def groups(self, case: ccts.Case) -> Iterable[Iterable[ccts.Row]]:
+        yield [ccts.Row.total(case)]
+
+    def required(
+        self, weights: NDArray[np.float64], wind_mw: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        return np.full((len(wind_mw), len(weights)), self.least_mw)
+
+
 class Uniform(ccts.WindDistribution):
     def __init__(self, width: float) -> None:
         self.width = width
@@ -56,6 +69,8 @@ case = ccts.Case(
     security=ccts.Security(line_outages=["L1"]),
 )
 case = attrs.evolve(case, uncertainty=Uniform(2)).with_changed("G", max_mw=8).with_added(unit)
+case = attrs.evolve(case, policy=Floor(least_mw=2, risk=0.1))
+share: float = ccts.JointPolicy(utilization=0.5, risk=0.1).utilization
 most_mw: float = case.element("G", ccts.ThermalUnit).max_mw
 result = ccts.solve(case, ccts.Settings(sampler=Forecast(2)))
 

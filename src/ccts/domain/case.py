@@ -217,5 +217,6 @@ def _strategy(strategy: object, *keys: str) -> str:
     if strategy is None:
         return ""
     name = getattr(strategy, "stands_for", type(strategy).__name__)  # A plug-in that is absent.
-    values = ", ".join(f"{key}={getattr(strategy, key, None)}" for key in keys)
-    return f"{name}({values})" if keys else name
+    values = {key: getattr(strategy, key, None) for key in keys}
+    given = ", ".join(f"{key}={value}" for key, value in values.items() if value is not None)
+    return f"{name}({given})" if keys else name

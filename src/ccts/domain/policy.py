@@ -1,21 +1,23 @@
 """What a policy is: a description of what each scenario requires of the committed wind."""
 
 import abc
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from ccts.domain.fields import SAME_ARRAY, Array, about, frozen_array
+from ccts.domain.fields import SAME_ARRAY, Absent, Array, about, frozen_array
 from ccts.domain.strategy import Strategy
-from ccts.errors import InputError, suggestion
+from ccts.errors import InputError, Problem, suggestion
 
 if TYPE_CHECKING:
     from ccts.domain.case import Case
 
 TOLERANCE_MW = 1e-5
 """A row that falls short by no more than this holds: solvers are not exact."""
+
+_NO_SHARE = Problem("utilization", "is missing: give it, or override required() to do without it")
 
 
 @attrs.frozen(kw_only=True)
@@ -52,8 +54,13 @@ class ChanceConstraintPolicy(Strategy, abc.ABC):
     attributes reach workers, files and resume keys either way.
     """
 
-    utilization: float = attrs.field(
-        metadata=about("Share of the wind to commit (β)", at_least=0, at_most=1)
+    utilization: float | Absent = attrs.field(
+        default=None,
+        metadata=about(
+            "Share of the wind to commit (β); only a plug-in with its own `required` may omit it",
+            at_least=0,
+            at_most=1,
+        ),
     )
     risk: float = attrs.field(
         metadata=about("Probability with which each group may fail (ε)", at_least=0, at_most=1)
@@ -74,12 +81,22 @@ class ChanceConstraintPolicy(Strategy, abc.ABC):
         periods). By default, `utilization` times the same weighted sum of the wind. Called on
         batches of scenarios, so one scenario's answer must not depend on the others.
         """
+        if self.utilization is None:
+            raise InputError([_NO_SHARE], f"policy {type(self).__name__}")
         flat = self.utilization * weights.reshape(len(weights), -1)
         return wind_mw.reshape(len(wind_mw), -1) @ flat.T
 
+    def problems(self) -> Iterator[Problem]:
+        if self.utilization is None and self._inherits_required:
+            yield _NO_SHARE
+
     @property
     def _requires_a_share(self) -> bool:
-        """Whether `required` is the default, which needs no dense weights."""
+        """Whether `required` is `utilization` times the totals, which needs no dense weights."""
+        return self.utilization is not None and self._inherits_required
+
+    @property
+    def _inherits_required(self) -> bool:
         return getattr(self.required, "__func__", None) is ChanceConstraintPolicy.required
 
     def describe_promise(self, verb: str = "commit") -> str:

@@ -21,7 +21,7 @@ class Absent:
     def refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise InputError(f"{self.stands_for!r} is not available here: install or register it")
 
-    groups = draw = sample = formulate = __call__ = refuse
+    groups = required = draw = sample = formulate = __call__ = refuse
 
 
 def _stand_in(*bases: type) -> type:

@@ -49,7 +49,7 @@ class _Form:
         data = {}
         for key, value in (arguments | self._shared).items():
             with contextlib.suppress(InputError):  # The constructor's default may be that value.
-                if key != "type":
+                if key != "type" and not self._is_left_out(key, value):
                     data[key] = self._argument(key, value)
         usable = {k: v for k, v in (arguments | self._shared).items() if k in data}
         found = recipe(self._plugin, {k: v for k, v in usable.items() if k in self._parameters})
@@ -63,6 +63,11 @@ class _Form:
     def whole(self) -> dict[str, Any]:
         state = {k: v for k, v in state_of(self._plugin).items() if k not in self._shared}
         return {**self._write(self._shared), STATE: self._exact(state)}
+
+    def _is_left_out(self, key: str, value: Any) -> bool:
+        """As is the `utilization` of a policy that has none."""
+        own = self._parameters.get(key)
+        return key in self._shared and value is None and own is not None and own.default is None
 
     def _argument(self, key: str, value: Any) -> Any:
         """Without tags, where the annotation is enough to get the same value back."""

@@ -25,20 +25,21 @@ def nearest_promises(certifier: Certifier) -> tuple[str, ...]:
     certifier.control.say("Finding the nearest promise that can be certified")
     if not _certifies(certifier, attrs.evolve(case, policy=None), certifier.control.deadline):
         return ()  # The policy is not the obstacle, or there is no time to find out.
-    shares = [share for share in reversed(_PERCENTS) if share < case.policy.utilization]
+    shares = [share for share in reversed(_PERCENTS) if share < (case.policy.utilization or 0)]
     risks = [risk for risk in _RISKS if risk > case.policy.risk]
+    same_share = (
+        "As the policy stands," if case.policy.utilization is None else "At this utilization,"
+    )
     lines = []
     for held, key, nearest, values in (
-        ("risk", "utilization", "highest", shares),
-        ("utilization", "risk", "lowest", risks),
+        ("At this risk,", "utilization", "highest", shares),
+        (same_share, "risk", "lowest", risks),
     ):
         value, is_nearest = _nearest(certifier, key, values)
         if value is not None and is_nearest:
-            lines.append(f"At this {held}, the {nearest} {key} that can be certified is {value:g}.")
+            lines.append(f"{held} the {nearest} {key} that can be certified is {value:g}.")
         elif value is not None:
-            lines.append(
-                f"At this {held}, a {key} of {value:g} can be certified, and perhaps a nearer one."
-            )
+            lines.append(f"{held} a {key} of {value:g} can be certified, and perhaps a nearer one.")
     return tuple(lines)
 
 

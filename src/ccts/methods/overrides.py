@@ -27,6 +27,8 @@ def changed_policy(
     if policy is not None:
         kind = plugins.named(ChanceConstraintPolicy, policy)
     if base is not None and kind in (None, type(base)):
+        if utilization is not None and base.utilization is None:
+            raise InputError(f"utilization: the policy {plugins.name_of(base)!r} has none")
         return replaced(base, **changes) if changes else base
     if kind is None and not changes:
         return None
@@ -34,7 +36,7 @@ def changed_policy(
         raise InputError("the case has no policy: give --policy, --risk and --utilization")
     inherited = {} if base is None else {"risk": base.risk, "utilization": base.utilization}
     taken = parameters_of(kind)
-    arguments = {key: value for key, value in (inherited | changes).items() if key in taken}
+    arguments = {k: v for k, v in (inherited | changes).items() if k in taken and v is not None}
     if missing := [key for key, each in taken.items() if each.required and key not in arguments]:
         raise InputError(f"the policy {policy!r} also needs {' and '.join(missing)}")
     try:

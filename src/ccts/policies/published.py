@@ -5,11 +5,22 @@ from collections.abc import Iterable
 import attrs
 
 from ccts.domain.case import Case
+from ccts.domain.fields import about
 from ccts.domain.policy import ChanceConstraintPolicy, Row
 
 
 @attrs.frozen(kw_only=True)
-class HorizonPolicy(ChanceConstraintPolicy):
+class _SharePolicy(ChanceConstraintPolicy):
+    """A policy that needs its `utilization`. attrs would put `risk` first unless both are here."""
+
+    utilization: float = attrs.field(
+        metadata=about("Share of the wind to commit (β)", at_least=0, at_most=1)
+    )
+    risk: float = attrs.field(metadata=attrs.fields(ChanceConstraintPolicy).risk.metadata)
+
+
+@attrs.frozen(kw_only=True)
+class HorizonPolicy(_SharePolicy):
     """Commit the share of the whole horizon's wind: Policy 1, (20)."""
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
@@ -20,7 +31,7 @@ class HorizonPolicy(ChanceConstraintPolicy):
 
 
 @attrs.frozen(kw_only=True)
-class HourlyPolicy(ChanceConstraintPolicy):
+class HourlyPolicy(_SharePolicy):
     """Commit the share in each period, each with its own risk: Policy 2, (21)."""
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
@@ -32,7 +43,7 @@ class HourlyPolicy(ChanceConstraintPolicy):
 
 
 @attrs.frozen(kw_only=True)
-class JointPolicy(ChanceConstraintPolicy):
+class JointPolicy(_SharePolicy):
     """Commit the share in all periods at once: Policy 3, (22)."""
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:

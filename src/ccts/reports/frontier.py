@@ -56,7 +56,8 @@ def frontier(sweep: Sweep) -> Frontier:
     curves: dict[str, list[tuple[float, float, SweepPoint]]] = {}
     for (point, cost), (risk, promised) in zip(solved, risks, strict=True):
         name = point.policy or "no policy"
-        name += f", β = {stated(point.promised_utilization)}" if name_utilization else ""
+        if name_utilization and point.promised_utilization is not None:
+            name += f", β = {stated(point.promised_utilization)}"
         name += f", policy risk {stated(point.promised_risk)}" if name_risk else ""
         name += f", N = {point.scenarios}" if name_sample else ""
         along = risk.estimate if measured and risk else 1.0 if promised is None else promised

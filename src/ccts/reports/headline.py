@@ -79,6 +79,7 @@ def point_name(point: SweepPoint) -> str:
     parts = []
     if point.policy is not None:
         parts += [point.policy, f"policy risk {stated(point.promised_risk)}"]
+    if point.promised_utilization is not None:
         parts.append(f"β = {stated(point.promised_utilization)}")
     if point.promised_imbalance_risk is not None:
         parts.append(f"imbalance risk {stated(point.promised_imbalance_risk)}")

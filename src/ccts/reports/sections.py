@@ -175,9 +175,12 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     table = Table(list(columns), align, rows, keys=len(asked) - len(fixed))
     shared = [_SHARED[key].format(cell) for key, cell in fixed.items() if cell != MISSING]
     sentences = [f"At every point: {', '.join(shared)}."] if shared else []
+    has_share = any(point.promised_utilization is not None for point in points)
     footnotes = [
-        "β is the policy's utilization setting, and the policy risk is the share of outcomes in "
-        "which it may be broken. How often it was is measured on fresh draws."
+        "β is the policy's utilization setting. "
+        * has_share
+        + "The policy risk is the share of outcomes in which the policy may be broken. How often "
+        "it was is measured on fresh draws."
     ] * has_policy
     if _IMBALANCE in columns:
         footnotes.append(

@@ -155,7 +155,7 @@ class Backtest(Summarised):
         metadata=about("The policy's name. Null, like the next two, under `redispatch` without one")
     )
     promised_risk: float | None = attrs.field(metadata=about("ε"))
-    promised_utilization: float | None = attrs.field(metadata=about("β"))
+    promised_utilization: float | None = attrs.field(metadata=about("β; also null if it has none"))
     promised_to: str | None = attrs.field(
         default=None, metadata=about("The promise in the policy's own words")
     )

@@ -21,7 +21,7 @@ class SweepPoint:
         metadata=about("The policy's name. Null, like the next two, under `redispatch` without one")
     )
     promised_risk: float | None = attrs.field(metadata=about("ε"))
-    promised_utilization: float | None = attrs.field(metadata=about("β"))
+    promised_utilization: float | None = attrs.field(metadata=about("β; also null if it has none"))
     scenarios: int | None = attrs.field(metadata=about("N"))
     promised_imbalance_risk: float | None = attrs.field(
         default=None, metadata=about("The recourse's `imbalance_risk`, if it has one")
