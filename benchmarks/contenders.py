@@ -4,7 +4,11 @@ They run in a child process each, so that one's memory and a cut-off affect no o
 """
 
 import csv
+import json
 import os
+import re
+import subprocess
+import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -23,6 +27,7 @@ from ccts.uncertainty.shortage import Shortage
 from tests.reference.model import solve_reference
 
 GAP = 0.001
+PROCESS_SECONDS = 60
 FORMULATIONS = {
     "auto": ccts.AutoFormulation(),
     "strong": ccts.StrongFormulation(),
@@ -42,7 +47,7 @@ def load(name, risk=None):
         elif "/" in name:
             case = ccts.import_pglib_uc(_pglib_uc(name))
         else:
-            case = ccts.load_case(Path(os.environ["CCTS_DATA"], "cases", f"{name}.json"))
+            case = ccts.load_case(_case_file(name))
     return case if risk is None else attrs.evolve(case, policy=attrs.evolve(case.policy, risk=risk))
 
 
@@ -71,6 +76,40 @@ def baseline(seed, name, risk, scenarios, **options):
     wind = sample(case, seed, scenarios)
     open_model(options["solver"])
     return lambda: _summary(solve_reference(case, wind, gap=GAP, **options))
+
+
+def product_process(seed, name, risk, scenarios):
+    """The command as a user types it, from its start to the end of its report."""
+    options = "--method", "saa", "--risk", risk, "--scenarios", scenarios, "--gap", GAP
+
+    def work():
+        report = _printed_by("ccts", "solve", _case_file(name), *options, "--seed", seed)
+        cost, bound = (
+            float(re.search(rf"^{label} +\$([\d,]+)", report, re.M)[1].replace(",", ""))
+            for label in ("Cost", "Proven bound")
+        )
+        status = re.search(r"^Status +(\S+)", report, re.M)[1]
+        return {"status": status, "objective": cost, "bound": bound}
+
+    return work
+
+
+def baseline_process(seed, name, risk, scenarios):
+    arguments = _case_file(name), risk, scenarios, GAP, seed
+    return lambda: json.loads(
+        _printed_by("benchmarks.published_process", *arguments).splitlines()[-1]
+    )
+
+
+def _printed_by(module, *arguments):
+    return subprocess.run(
+        [sys.executable, "-m", module, *map(str, arguments)],
+        cwd=Path(__file__).parents[1],
+        capture_output=True,
+        check=True,
+        encoding="utf-8",
+        timeout=PROCESS_SECONDS,
+    ).stdout
 
 
 def product_build(seed, name):
@@ -128,6 +167,10 @@ def _build(case, wind):
         required = model.chance.rows.required(wind)
         model.chance.formulate(ccts.AutoFormulation(), required, len(wind) // 10)
     return {"rows": model.program.row_count}
+
+
+def _case_file(name):
+    return Path(os.environ["CCTS_DATA"], "cases", f"{name}.json").resolve()
 
 
 def _pglib_uc(name):

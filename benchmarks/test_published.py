@@ -90,6 +90,25 @@ class TestIeee118:
                 met,
             )
 
+    @pytest.mark.parametrize("who", ["ccts", "baseline"])
+    def test_whole_process(self, benchmark, timings, who):
+        contender = contenders.product_process if who == "ccts" else contenders.baseline_process
+        work = functools.partial(contender, name=SYSTEM, risk=0.2, scenarios=200)
+        timing = timings["process", who] = measure(benchmark, work, 2 * contenders.PROCESS_SECONDS)
+        assert timing.answers
+        assert all(answer["objective"] for answer in timing.answers)
+
+    def test_as_whole_processes(self, timings, row):
+        ours, theirs = timings["process", "ccts"], timings["process", "baseline"]
+        assert all(answer["status"] == "optimal" for answer in ours.answers)
+        assert_same_optimum(ours, theirs)
+        row(
+            "ε = 20%, N = 200, against the published strong, as whole processes",
+            "8× faster",
+            f"{theirs.over(ours)}: {ours} against cbc's {theirs}",
+            theirs.seconds >= 8 * ours.seconds,
+        )
+
     def test_ten_thousand_scenarios(self, benchmark, timings, row):
         ours = measure(benchmark, functools.partial(sampled, name=SYSTEM, scenarios=10_000), 120)
         theirs = fastest(timings, "strong", 200)[1]

@@ -180,10 +180,10 @@ def with_ensemble(args: argparse.Namespace, case: "Case") -> "Case":
     """The case, with the scenario file as its distribution if that is what the file is for."""
     import attrs
 
-    from ccts.io.scenarios import load_ensemble
-
     if not (given(args, "scenario_file") and _file_is_ensemble(args)):
         return case
+    from ccts.io.scenarios import load_ensemble
+
     ensemble = load_ensemble(args.scenario_file, case, table_options(args))
     return attrs.evolve(case, uncertainty=ensemble)
 
@@ -195,7 +195,6 @@ def _file_is_ensemble(args: argparse.Namespace) -> bool:
 def settings_of(args: argparse.Namespace, case: "Case | None" = None) -> "Settings":
     import attrs
 
-    from ccts.io.scenarios import load_scenarios
     from ccts.io.structure import structure
     from ccts.results.settings import Settings
 
@@ -203,6 +202,8 @@ def settings_of(args: argparse.Namespace, case: "Case | None" = None) -> "Settin
     numbers = given(args, "scenarios", "solver", "gap", "time_limit", "confidence", "seed")
     settings = structure(names | numbers | given(args, "method"), Settings)
     if case is not None and given(args, "scenario_file") and not _file_is_ensemble(args):
+        from ccts.io.scenarios import load_scenarios
+
         if args.sampler is not None:
             raise InputError("--scenario-file and --sampler exclude each other")
         sampler = load_scenarios(args.scenario_file, case, table_options(args))

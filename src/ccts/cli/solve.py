@@ -17,15 +17,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ccts.execution.worker import spare_worker
+    from ccts.cli.startup import importing_meanwhile, solver_process
 
-    with spare_worker():
+    with solver_process(args.solver):
         from ccts.methods.solve import solve_until_interrupted
 
         case = options.case_of(args)
         settings = options.settings_of(args, case)
         options.check_result(args, case, settings)
-        with showing_progress() as progress:
+        with showing_progress() as progress, importing_meanwhile("ccts.reports.console"):
             result, interrupted = solve_until_interrupted(case, settings, progress)
     code = deliver(result, args)
     return INTERRUPTED if interrupted else code

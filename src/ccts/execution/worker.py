@@ -1,7 +1,7 @@
 """A child process that runs functions, and that can be killed whatever they are doing.
 
-It is a fresh interpreter, not a fork, and it never imports the parent's main script: functions
-and classes defined there travel by value. It exits by itself if the parent dies.
+It is a fresh interpreter unless a fork is asked for, and it never imports the parent's main script:
+functions and classes defined there travel by value. It exits by itself if the parent dies.
 """
 
 import contextlib
@@ -21,9 +21,13 @@ from typing import IO, Any, TypeAlias
 import cloudpickle
 
 from ccts.errors import CctsError, InputError
+from ccts.execution.forking import Fork
 from ccts.execution.streams import fill_closed_descriptors, guarded_streams, point_at_null
 
 Send: TypeAlias = Callable[[Any], None]
+
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+"""Workers share the cores, and their matrix products are too small to gain from threads."""
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; import ccts.execution.worker as w; w.serve()"
 _POLL_SECONDS = 0.1  # On Windows, Ctrl-C does not interrupt a wait.
@@ -40,22 +44,17 @@ class WorkerDiedError(CctsError):
 class Worker:
     """One process, started at once so that its imports overlap with the parent's work."""
 
-    def __init__(self) -> None:
-        # Workers share the cores, and their matrix products are too small to gain from threads.
-        environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            # Ctrl-C goes to the parent alone, which then stops its workers.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+    def __init__(self, process: "subprocess.Popen[bytes] | Fork | None" = None) -> None:
+        self._process = process or _spawn()
         self._inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         threading.Thread(
             target=_read, args=(self._process.stdout, self._inbox.put), daemon=True
         ).start()
+
+    @classmethod
+    def forked(cls, prepare: Callable[[], object]) -> "Worker":
+        """A copy of this process, which must be one that `may_fork`. It first runs `prepare`."""
+        return cls(Fork(lambda: serve(prepare)))
 
     def call(
         self, function: Callable[[Send], Any], receive: Send, deadline: float = math.inf
@@ -97,13 +96,25 @@ class Worker:
             _write(self._process.stdin, request)
 
 
+def _spawn() -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _BOOT, *sys.path],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=ONE_THREAD | os.environ,
+        # Ctrl-C goes to the parent alone, which then stops its workers.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
 _spares: list[Worker] = []
 
 
 @contextlib.contextmanager
-def spare_worker() -> Iterator[None]:
-    """Start a worker now, which the next `new_worker` will find ready."""
-    _spares.append(Worker())
+def spare_worker(worker: Worker) -> Iterator[None]:
+    """The next `new_worker` finds this one ready."""
+    _spares.append(worker)
     try:
         yield
     finally:
@@ -122,18 +133,22 @@ def packed(function: Callable[..., Any]) -> bytes:
         raise InputError(f"a plug-in or hook cannot be sent to another process: {error}") from error
 
 
-def serve() -> None:
-    """The child's main loop."""
+def _import_solving() -> None:
+    importlib.import_module("ccts.allocation.sampled")
+
+
+def serve(prepare: Callable[[], object] = _import_solving) -> None:
+    """The child's main loop. It runs `prepare` while the parent makes the first request."""
     fill_closed_descriptors()
     requests, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows, loading NumPy hangs while another thread waits on standard input.
     point_at_null(0)
     os.dup2(2, 1)  # What users' code prints must not get into the messages.
     with guarded_streams():
-        _answer(requests, outbox)
+        _answer(requests, outbox, prepare)
 
 
-def _answer(requests: IO[bytes], outbox: IO[bytes]) -> None:
+def _answer(requests: IO[bytes], outbox: IO[bytes], prepare: Callable[[], object]) -> None:
     inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -141,7 +156,7 @@ def _answer(requests: IO[bytes], outbox: IO[bytes]) -> None:
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    importlib.import_module("ccts.allocation.sampled")  # While the parent prepares a request.
+    prepare()
 
     def send(kind: str, value: Any) -> None:
         _write(outbox, cloudpickle.dumps((kind, value)))

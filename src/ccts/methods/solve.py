@@ -18,8 +18,6 @@ from ccts.methods.certified import Certifier
 from ccts.methods.evidence import OUT_OF_TIME
 from ccts.methods.infeasibility import proven_infeasible
 from ccts.methods.lost_load import with_lost_load_floor
-from ccts.methods.redispatch.certified import RedispatchCertifier
-from ccts.methods.redispatch.sampled import solve_scenarios
 from ccts.methods.saa import solve_saa
 from ccts.results.result import Result
 from ccts.results.settings import Settings
@@ -99,6 +97,10 @@ def solve_here(case: Case, settings: Settings, control: Control) -> Result:
 
 def solve_redispatch(case: Case, settings: Settings, error: float, control: Control) -> Result:
     """`error` is the chance that any certificate is false."""
+    # Here, so that the other recourse starts sooner.
+    from ccts.methods.redispatch.certified import RedispatchCertifier
+    from ccts.methods.redispatch.sampled import solve_scenarios
+
     if settings.method == "saa" or not case.grid.wind_farms:
         return solve_scenarios(case, settings, error, control)
     return RedispatchCertifier(case=case, settings=settings, control=control, error=error).run()
