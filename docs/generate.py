@@ -70,6 +70,7 @@ PARTS = {
         "`grid.storage_units[]`": ccts.StorageUnit,
         "`security`": ccts.Security,
         "`reserve`": ccts.Reserve,
+        "`extra_costs[]`": ccts.ExtraCost,
         "Normal `uncertainty`": ccts.NormalDistribution,
         "`uncertainty` from [history](history.md)": ccts.HistoryDistribution,
         "`uncertainty` as an [ensemble](tables.md#ensembles)": ccts.EnsembleDistribution,

@@ -17,6 +17,7 @@ from ccts.io.structure import COST_TYPES
 from ccts.io.unstructure import unstructure
 from ccts.model.view import ExtraRows
 from ccts.results.result import Result, Validation
+from ccts.results.settings import ExtraCosts
 
 Schema = dict[str, Any]
 
@@ -34,6 +35,7 @@ _PLAIN: dict[Any, Schema] = {
         ]
     },
     ExtraRows: {"type": "string"},
+    ExtraCosts: {"type": "string"},
 }
 _BOUNDS = {
     "at_least": "minimum",

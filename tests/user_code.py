@@ -74,6 +74,17 @@ share: float = ccts.JointPolicy(utilization=0.5, risk=0.1).utilization
 most_mw: float = case.element("G", ccts.ThermalUnit).max_mw
 result = ccts.solve(case, ccts.Settings(sampler=Forecast(2)))
 
+
+def carbon(case: ccts.Case) -> Iterable[ccts.ExtraCost]:
+    for each in case.grid.thermal_units:
+        yield ccts.ExtraCost(element=each.name, price=np.ones(case.periods), per="output_mwh")
+
+
+extra: float = ccts.solve(case, ccts.Settings(extra_costs=carbon)).costs.extra
+ccts.Case(periods=2, grid=grid, extra_costs=[ccts.ExtraCost(element="G", price=1, per="stop")])
+
+ccts.ExtraCost(element="G", price=1, per="tonne")  # type: ignore[arg-type]
+ccts.Settings(extra_costs=[1.0])  # type: ignore[arg-type]
 ccts.Grid(buses="nonsense")  # type: ignore[arg-type]
 ccts.Grid(buses=[unit])  # type: ignore[list-item]
 ccts.Bus(name="A", load_mw="high")  # type: ignore[arg-type]

@@ -7,6 +7,7 @@ from .domain.costs import QuadraticCost as QuadraticCost
 from .domain.costs import StartupTier as StartupTier
 from .domain.distribution import Calibration as Calibration
 from .domain.distribution import WindDistribution as WindDistribution
+from .domain.extra_costs import ExtraCost as ExtraCost
 from .domain.grid import Bus as Bus
 from .domain.grid import DcLink as DcLink
 from .domain.grid import Grid as Grid

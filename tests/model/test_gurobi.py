@@ -45,6 +45,20 @@ def test_a_solve_agrees_with_highs_and_is_deterministic_on_one_thread(gurobi):
     assert {(solve["Method"], solve["Threads"]) for solve in gurobi.solves} == {(1, 1)}
 
 
+def test_extra_costs_count_and_extra_rows_may_add_none(gurobi):
+    case = closed_form.case("joint")
+    costs = [ccts.ExtraCost(element=case.grid.thermal_units[0].name, price=3, per="output_mwh")]
+    options = {"method": "saa", "scenarios": 5, "extra_costs": lambda _: costs}
+    expected = ccts.solve(case, ccts.Settings(**options))
+    result = ccts.solve(case, ccts.Settings(solver="gurobi", **options))
+    assert result.notes == expected.notes
+    assert result.costs.extra == pytest.approx(expected.costs.extra, rel=1e-4)
+    with pytest.raises(ccts.InputError, match="added a variable with a cost"):
+        ccts.solve(
+            case, ccts.Settings(solver="gurobi", extra_rows=lambda view: view.model.add_var(obj=1))
+        )
+
+
 def test_the_node_limit_holds_for_one_solve(gurobi):
     program = knapsack()
     branch(program, nodes=1)

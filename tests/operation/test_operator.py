@@ -46,7 +46,7 @@ def test_the_rule_matches_the_reference_and_rounding_never_beats_it(seed):
         assert quick.failed == outcome.failed
         is_shorter = shortfall_mw > best.shortfall_mw + 1e-4
         assert is_shorter or cost >= best.cost - 0.05 - 1e-5 * abs(best.cost)
-        most = rounding.model.most_operating_cost
+        most = rounding.model.most_operating_cost(wind_mw)
         assert quick.costs.total - quick.costs.imbalance <= most + 1e-6
 
 

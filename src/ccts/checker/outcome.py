@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from ccts.checker.extra_costs import extra_cost
 from ccts.checker.findings import Mask, column
 from ccts.checker.power_flow import Network
 from ccts.checker.ranges import Ranges
@@ -83,6 +84,7 @@ class OutcomeChecker:
             startup=fleet.startup_cost(),
             shutdown=fleet.shutdown_cost(),
             shortage=0.0,
+            extra=extra_cost(case, tables, fleet, used_mw),
             imbalance=operating_terms(case).imbalance_penalty_per_mwh * imbalance_mwh,
         )
         broken = self._all_groups() if imbalanced else self._broken_groups(used_mw, wind_mw)

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from ccts.checker import wind
+from ccts.checker.extra_costs import extra_cost
 from ccts.checker.power_flow import Network
 from ccts.checker.ranges import Ranges
 from ccts.checker.tables import Table, tabulate
@@ -71,5 +72,6 @@ def _judge(
         startup=fleet.startup_cost(),
         shutdown=fleet.shutdown_cost(),
         shortage=wind.shortage_cost(case, shortage_mw),
+        extra=extra_cost(case, tables, fleet, farms.series["committed_mw"]),
     )
     return Verdict(violations=tuple(violations), costs=costs)

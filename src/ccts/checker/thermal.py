@@ -32,8 +32,8 @@ class Fleet:
         states = [unit.initial for unit in units]
         first = column([s.on if s else None for s in states], np.nan)
         was_on = np.hstack([np.where(np.isnan(first), self._on[:, :1], first), self._on[:, :-1]])
-        self._starts: Mask = self._on & (was_on == 0)
-        self._stops: Mask = ~self._on & (was_on == 1)
+        self.starts: Mask = self._on & (was_on == 0)
+        self.stops: Mask = ~self._on & (was_on == 1)
         self._held_hours = self._hours_in_state(column([s.hours if s else None for s in states]))
 
         # An unknown initial output is NaN, which breaks no limit.
@@ -44,7 +44,7 @@ class Fleet:
     def _hours_in_state(self, initial_hours: Array) -> Array:
         """As each period begins, for how long the unit has been on, or off."""
         period = np.arange(self._case.periods)
-        switches = np.where(self._starts | self._stops, period, -1)
+        switches = np.where(self.starts | self.stops, period, -1)
         latest = np.full_like(switches, -1)
         latest[:, 1:] = np.maximum.accumulate(switches, axis=1)[:, :-1]
         hours = self._case.period_hours
@@ -82,8 +82,8 @@ class Fleet:
             fixed == ~self._on, "is {}, against fixed_on", np.where(self._on, "on", "off")
         )
         for switches, key, cause in (
-            (self._stops, "min_up_hours", "stops after {:g} h on"),
-            (self._starts, "min_down_hours", "starts after {:g} h off"),
+            (self.stops, "min_up_hours", "stops after {:g} h on"),
+            (self.starts, "min_down_hours", "starts after {:g} h off"),
         ):
             least = self._each(key, hours)
             early = switches & (self._held_hours < least - _ROUNDING_PERIODS * hours)
@@ -102,8 +102,8 @@ class Fleet:
         yield from table.at_most("a rise", rise_mw, "the ramp-up limit", up_mw)
         yield from table.at_most("a fall", -rise_mw, "the ramp-down limit", down_mw)
 
-        start_mw = self._limit_mw("startup_limit_mw", self._starts)
-        stop_mw = self._limit_mw("shutdown_limit_mw", self._stops)
+        start_mw = self._limit_mw("startup_limit_mw", self.starts)
+        stop_mw = self._limit_mw("shutdown_limit_mw", self.stops)
         yield from table.at_most("starts, but its output", mw, "startup_limit_mw", start_mw)
         yield from table.at_most(
             "stops, but its last output", self._before_mw, "shutdown_limit_mw", stop_mw
@@ -137,20 +137,20 @@ class Fleet:
 
     def _spare_mw(self) -> Array:
         """The most that each unit could add to its output."""
-        stops_next = np.zeros_like(self._stops)
-        stops_next[:, :-1] = self._stops[:, 1:]
+        stops_next = np.zeros_like(self.stops)
+        stops_next[:, :-1] = self.stops[:, 1:]
         reach_mw = np.fmin(self._most_mw, self._before_mw + self._ramp_mw("ramp_up_mw_per_hour"))
-        reach_mw = np.minimum(reach_mw, self._limit_mw("startup_limit_mw", self._starts))
+        reach_mw = np.minimum(reach_mw, self._limit_mw("startup_limit_mw", self.starts))
         reach_mw = np.minimum(reach_mw, self._limit_mw("shutdown_limit_mw", stops_next))
         return np.where(self._on, np.maximum(reach_mw - self._output_mw, 0), 0)
 
     def startup_cost(self) -> float:
         off_hours = self._held_hours + _ROUNDING_PERIODS * self._case.period_hours
-        starts = np.argwhere(self._starts)
+        starts = np.argwhere(self.starts)
         return float(sum(_start_cost(self._units[i], off_hours[i, t]) for i, t in starts))
 
     def shutdown_cost(self) -> float:
-        return float((self._stops * self._each("shutdown_cost")).sum())
+        return float((self.stops * self._each("shutdown_cost")).sum())
 
 
 class RunningCosts:

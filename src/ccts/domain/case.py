@@ -11,6 +11,7 @@ from ccts import limits
 from ccts.domain import editing
 from ccts.domain.display import Summarised
 from ccts.domain.distribution import WindDistribution
+from ccts.domain.extra_costs import ExtraCost, cost_problems, frozen_costs
 from ccts.domain.fields import (
     Array,
     Checked,
@@ -93,6 +94,11 @@ class Case(Checked, Summarised):
     )
     start_date: datetime.date | None = attrs.field(
         default=None, metadata=about("The day at whose midnight period 1 begins, if it is known")
+    )
+    extra_costs: tuple[ExtraCost, ...] = attrs.field(
+        default=(),
+        converter=frozen_costs,
+        metadata=about("Prices beside the elements' own; in a result, those that its hook gave"),
     )
 
     @property
@@ -177,6 +183,7 @@ class Case(Checked, Summarised):
         load_mw = self.table(bus.load_mw for bus in self.grid.buses).sum(axis=0)
         for label, mw in (("load", load_mw), ("wind forecast", self.forecast_mw.sum(axis=0))):
             yield label, f"{mw.min():,.1f} to {mw.max():,.1f} MW" if mw.any() else ""
+        yield "extra costs", f"{len(self.extra_costs):,}" if self.extra_costs else ""
         yield "description", self.description
 
     def problems(self) -> Iterator[Problem]:
@@ -192,6 +199,7 @@ class Case(Checked, Summarised):
             return
         lengths = list(self._length_problems())
         yield from lengths
+        yield from cost_problems(self)
         if self.uncertainty is not None and not lengths:
             yield from (p.under("uncertainty") for p in self.uncertainty.problems_with(self))
 

@@ -122,13 +122,15 @@ class Costs:
     startup: float = attrs.field(metadata=about("Starts"))
     shutdown: float = attrs.field(metadata=about("Stops"))
     shortage: float = attrs.field(metadata=about("Expected penalty for wind that does not come"))
+    extra: float = attrs.field(default=0.0, metadata=about("The case's `extra_costs`"))
     imbalance: float = attrs.field(
         default=0.0, metadata=about("Under `redispatch`, expected penalty for lost or dumped power")
     )
 
     @property
     def total(self) -> float:
-        return self.production + self.startup + self.shutdown + self.shortage + self.imbalance
+        own = self.production + self.startup + self.shutdown + self.shortage + self.imbalance
+        return own + self.extra
 
 
 def costs_of(by_kind: Iterable[float]) -> Costs:

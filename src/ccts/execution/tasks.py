@@ -80,7 +80,7 @@ class TaskRunner:
         self.notes: list[str] = []
         """Faults that were worked around."""
         chosen = attrs.asdict(settings, recurse=False)
-        del chosen["time_limit"]
+        del chosen["time_limit"], chosen["extra_costs"]  # The run's case holds the prices.
         self.journal = Journal(execution.resume, {**chosen, **run})
         self.complete = True
         self._resources = contextlib.ExitStack()

@@ -36,6 +36,7 @@ from ccts.io.packed import is_packed, unpack
 from ccts.io.restoring import ATTRIBUTES, STATE, restored
 from ccts.io.tagged import TagReader, is_tagged
 from ccts.model.view import ExtraRows
+from ccts.results.settings import ExtraCosts
 
 T = TypeVar("T")
 
@@ -72,7 +73,7 @@ class _Reader:
             (lambda kind: _origin(kind) is Literal, _choice),
             (lambda kind: len(alternatives(kind)) > 1, self.union),
             (lambda kind: kind in (Array, np.ndarray), _array),
-            (lambda kind: kind == ExtraRows, lambda name, _: AbsentFunction(stands_for=str(name))),
+            (lambda kind: kind in (ExtraRows, ExtraCosts), _absent_function),
         ]
         for applies, hook in hooks:
             self.converter.register_structure_hook_func(applies, hook)
@@ -280,6 +281,10 @@ def _scalar(value: Any, kind: type) -> Any:
 def _choice(value: Any, kind: Any) -> Any:
     _expect(type(value) in (str, int) and value in typing.get_args(kind), value, kind)
     return value
+
+
+def _absent_function(name: Any, _: Any) -> Any:
+    return AbsentFunction(stands_for=str(name))
 
 
 def _cost_type(name: str) -> type:

@@ -17,6 +17,7 @@ from ccts.io import packed
 from ccts.io.absent import Absent
 from ccts.io.plugin_data import plugin_data
 from ccts.io.structure import COST_TYPES
+from ccts.results.settings import HOOKS
 
 _COST_NAMES = {cls: name for name, cls in COST_TYPES.items()}
 _PLAIN = {float, int, bool, str, type(None)}
@@ -84,7 +85,7 @@ class Writer:
 
     def _field(self, name: str, item: Any) -> Any:
         # A hook may be a dataclass, say, which a file must not spell out.
-        is_hook = name == "extra_rows" and callable(item)
+        is_hook = name in HOOKS and callable(item)
         return self._function(item, self) if is_hook else self(item)
 
     def _object(self, value: Any) -> Any:

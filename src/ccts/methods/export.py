@@ -7,6 +7,7 @@ from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.io.files import PathLike, check_destination, write_file
 from ccts.methods.caveats import uncovered_outages
+from ccts.methods.extra_costs import with_extra_costs
 from ccts.methods.model_file import model_bytes
 from ccts.methods.saa import sample_of, with_defaults
 from ccts.model.backend import open_model
@@ -30,6 +31,7 @@ def export_model(case: Case, path: PathLike, settings: Settings | None = None) -
     check_destination(path)
     uncovered_outages(case)
     settings = with_defaults(case, settings or Settings())
+    case = with_extra_costs(case, settings)
     wind = sample_of(case, settings, generator(settings.seed, Stream.SAMPLE))
     # Always through HiGHS: CBC renames and compresses the MPS files that it writes.
     program = Program(open_model("highs"), named=True)

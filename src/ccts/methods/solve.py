@@ -16,6 +16,7 @@ from ccts.methods.advice import nearest_promises
 from ccts.methods.caveats import uncovered_outages, with_caveats
 from ccts.methods.certified import Certifier
 from ccts.methods.evidence import OUT_OF_TIME
+from ccts.methods.extra_costs import with_extra_costs
 from ccts.methods.infeasibility import proven_infeasible
 from ccts.methods.lost_load import with_lost_load_floor
 from ccts.methods.saa import solve_saa
@@ -40,6 +41,7 @@ def solve(
     """
     settings = settings or Settings()
     deadline = deadline_of(settings.time_limit)
+    case = with_extra_costs(case, settings)
     contained: Contained[Result] = Contained(settings.solver, deadline, progress, isolate)
     return _solve(case, settings, contained, left_out(case, settings))
 
@@ -48,6 +50,7 @@ def solve_until_interrupted(
     case: Case, settings: Settings, progress: OnProgress
 ) -> tuple[Result, bool]:
     """An isolated `solve`, and whether Ctrl-C cut it short. That raises if it left no schedule."""
+    case = with_extra_costs(case, settings)
     contained: Contained[Result] = Contained(
         settings.solver, deadline_of(settings.time_limit), progress, isolate=True, patient=True
     )

@@ -34,7 +34,7 @@ class UnitModel:
         running *= self.case.period_hours
         starts = self.fleet.column(coldest_start_cost).sum()
         short = sum((each.penalty * each.shortage.sorted_mw[-1]).sum() for each in self.shortages)
-        return float(1 + running + starts + short)
+        return float(1 + running + starts + short + self.fleet.extra.scale)
 
     def totals_mw(self, values: Array) -> Array:
         """What a solution gives each row of the chance constraint."""

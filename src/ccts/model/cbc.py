@@ -1,8 +1,12 @@
 """CBC: kept quiet, and to one solve at a time."""
 
+import functools
 import threading
+import weakref
+from typing import Any
 
 import mip
+import numpy as np
 
 from ccts.domain.fields import Array
 from ccts.model.program import Program
@@ -15,6 +19,9 @@ def cbc_model() -> mip.Model:
     # cffi looks a function up under a lock. If the garbage collector frees a model meanwhile,
     # and the destructor has yet to be looked up itself, the process hangs.
     _ = mip.cbc.cbclib.Cbc_deleteModel
+    # Python-MIP ignores `objective_const = ...` on CBC, which would hide that a user set it.
+    solver: Any = weakref.proxy(model.solver)
+    solver.set_objective_const = functools.partial(setattr, solver, "_objconst")
     return model
 
 
@@ -27,6 +34,10 @@ class CbcProgram(Program):
         with _one_at_a_time:
             model.optimize(relax=True)
         model.lp_method = mip.LP_Method.AUTO
+
+    def held_costs(self) -> Array:
+        costs = mip.cbc.cbclib.Cbc_getObjCoefficients(self._model.solver._model)
+        return np.array(mip.cbc.ffi.unpack(costs, self._model.solver.num_cols()))
 
     def _run_linear(self, seconds: float) -> mip.OptimizationStatus:
         with _one_at_a_time:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ccts.domain.fields import Array
 from ccts.model.formulations import FormulationStrategy
+from ccts.model.lending import lent_for_rows
 from ccts.model.program import Program
 from ccts.model.slack import Slacks
 from ccts.model.terms import Index, Term, weighted
@@ -61,7 +62,7 @@ class Chance:
         allowances = np.broadcast_to(allowed, len(groups)).tolist()
         if min(allowances) >= size:
             return
-        with self._program.lent() as model:
+        with lent_for_rows(self._program, "formulation") as model:
             totals = [Totals(model.vars[j] for j in self.levels[g].tolist()) for g in groups]
             for group, own, allowance in zip(groups, totals, allowances, strict=True):
                 if allowance < size:

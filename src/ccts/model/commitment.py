@@ -38,6 +38,7 @@ def add_commitment(
         program.add_columns(name, fleet.shape, lower=low, upper=high, cost=cost, integer=True)
         for name, (low, high), cost in zip(Commitment._fields, ranges, costs, strict=True)
     )
+    _add_extra_costs(program, fleet, Commitment(on, start, stop))
 
     change = [Term(1, on), Term(-1, lagged(on, 1)), Term(-1, start), Term(1, stop)]
     program.add_rows("switch", change, "=", fleet.first_period & fleet.initially_on, ~free)
@@ -50,7 +51,16 @@ def add_unlinked_commitment(program: Program, fleet: Fleet) -> Commitment:
     """A relaxation in which each period stands alone, and only running costs anything."""
     low, high = fleet.held_on, ~fleet.held_off
     on = program.add_columns("on", fleet.shape, lower=low, upper=high, cost=fleet.on_cost)
-    return Commitment(on, *np.full((2, *fleet.shape), ABSENT))
+    commitment = Commitment(on, *np.full((2, *fleet.shape), ABSENT))
+    _add_extra_costs(program, fleet, commitment)
+    return commitment
+
+
+def _add_extra_costs(program: Program, fleet: Fleet, commitment: Commitment) -> None:
+    fleet.extra.charge(program, "output_mwh", commitment.on, fleet.min_mw)
+    fleet.extra.charge(program, "on_hour", commitment.on)
+    fleet.extra.charge(program, "start", commitment.start)
+    fleet.extra.charge(program, "stop", commitment.stop)
 
 
 def _recent(events: Index, window: Array) -> list[Term]:

@@ -1,5 +1,6 @@
 """The dispatch of a commitment: one block of rows for the plan, each scenario and the simulator."""
 
+import functools
 from collections.abc import Sequence
 
 import mip
@@ -15,6 +16,7 @@ from ccts.model.covers import add_covers
 from ccts.model.derating import add_derating
 from ccts.model.fleet import Fleet
 from ccts.model.flows import Injection
+from ccts.model.lending import lent_for_rows
 from ccts.model.production import add_production
 from ccts.model.program import Program
 from ccts.model.ramping import add_ramping
@@ -61,14 +63,17 @@ class DispatchBlock:
             *self._add_imbalance(imbalance_price),
         ]
         self.balance = Balance(program, case, injections, self._slacks)
+        self._add_extra_costs()
 
     @property
     def decisions(self) -> list[Index]:
         """The columns that have a cost, imbalance apart, or that limit the next period."""
         quick, storage = self.commitment.on[self.fleet.is_quick], self.storage
         priced = np.array([np.any(u.cost_per_mwh) for u in self.case.grid.renewable_units], bool)
+        priced |= self.fleet.extra.priced("renewable_mwh", len(priced))
+        wind = self.wind[self.fleet.extra.priced("wind_mwh", len(self.wind))]
         stored = storage.charge, storage.discharge, storage.spill
-        return [self._pieces, quick, self.renewable[priced], *stored]
+        return [self._pieces, quick, self.renewable[priced], *stored, wind]
 
     def imbalance_mw(self, into: Index) -> list[Term]:
         """All load lost and power dumped, summed into the rows given for each period."""
@@ -87,7 +92,7 @@ class DispatchBlock:
 
     def add_extra_rows(self, extra_rows: ExtraRows | None) -> None:
         if extra_rows is not None:
-            with self._program.lent() as model:
+            with lent_for_rows(self._program, "extra_rows") as model:
                 extra_rows(self._view(model))
 
     def tighten(self, values: Array) -> int:
@@ -180,6 +185,16 @@ class DispatchBlock:
         )
         names = [bus.name for bus in buses]
         return [Injection(names, self.lost), Injection(names, self.dumped, -1.0)]
+
+    def _add_extra_costs(self) -> None:
+        """The commitment bears those of the units' minimum output."""
+        charge = functools.partial(self.fleet.extra.charge, self._program)
+        charge("output_mwh", self.above)
+        charge("wind_mwh", self.wind)
+        charge("renewable_mwh", self.renewable)
+        charge("charge_mwh", self.storage.charge)
+        charge("discharge_mwh", self.storage.discharge)
+        charge("level_mwh", self.storage.level)
 
     def _view(self, model: mip.Model) -> ModelView:
         def named(elements: Sequence[str], columns: Index) -> dict[str, list[mip.Var]]:

@@ -11,6 +11,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.units import InitialState, ThermalUnit
 from ccts.model.curves import Curves
+from ccts.model.extra_costs import ExtraPrices
 
 ROUNDING_HOURS = 1e-9
 
@@ -26,6 +27,7 @@ class Fleet:
         self.is_quick = np.array([unit.quick_start for unit in self.units], dtype=bool)
         self.period_hours = hours = case.period_hours
         self.shape = len(self.units), case.periods
+        self.extra = ExtraPrices(case, self.places)
         self.first_period = np.arange(case.periods) == 0
 
         self.min_mw = self.column(lambda unit: unit.min_mw)
@@ -94,7 +96,8 @@ class Fleet:
         """The highest marginal or full-load cost of any unit, and at least 1."""
         full_load = self.curves.dearest / np.abs(self.min_mw + self.span_mw)[:, 0].clip(1)
         dearest = np.append(np.abs(self.curves.slope), full_load).max(initial=1)
-        return float(dearest * self.cost_multiplier.max(initial=1))
+        extra = self.extra.dearest_per_mwh(self.min_mw + self.span_mw)
+        return float(dearest * self.cost_multiplier.max(initial=1) + extra)
 
     @property
     def on_cost(self) -> Array:

@@ -51,6 +51,16 @@ class GurobiProgram(Program):
         super().set_bounds(columns, lower, upper)
 
     @_as_solver_error()
+    def held_costs(self) -> Array:
+        self._solver.update()
+        return super().held_costs()
+
+    @_as_solver_error()
+    def _load_costs(self, columns: Index) -> None:
+        self._solver.update()
+        super()._load_costs(columns)
+
+    @_as_solver_error()
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
         super()._load_columns(names, flat, integer)
 

@@ -90,11 +90,11 @@ class HighsProgram(Program):
         self._solver._flush()
 
     def bounds(self, columns: Index) -> tuple[Array, Array]:
-        count = len(self.integer)
-        cost, lower, upper = np.empty(count), np.empty(count), np.empty(count)
-        size, null = np.zeros(1, dtype=np.int32), self._ffi.NULL
-        self._call("getColsByRange", 0, count - 1, size, cost, lower, upper, size, null, null, null)
+        _, lower, upper = self._columns()
         return lower[columns], upper[columns]
+
+    def held_costs(self) -> Array:
+        return self._columns()[0]
 
     def set_bounds(self, columns: Index, lower: Array, upper: Array) -> None:
         if not len(columns):
@@ -126,6 +126,10 @@ class HighsProgram(Program):
         null = self._ffi.NULL
         self._call("addCols", len(cost), cost, lower, upper, 0, null, null, null)
         self._solver._col_committed += len(cost)
+
+    def _load_costs(self, columns: Index) -> None:
+        if len(columns):
+            self._call("changeColsCostBySet", len(columns), columns, self.costs[columns])
 
     def _load_rows(
         self, names: list[str] | None, matrix: sparse.csr_array, sense: Sense, sides: Array
@@ -213,6 +217,13 @@ class HighsProgram(Program):
         duals, null = np.zeros(self.row_count), self._ffi.NULL
         self._call("getSolution", null, null, null, duals)
         return duals
+
+    def _columns(self) -> tuple[Array, Array, Array]:
+        count = len(self.integer)
+        cost, lower, upper = np.empty(count), np.empty(count), np.empty(count)
+        size, null = np.zeros(1, dtype=np.int32), self._ffi.NULL
+        self._call("getColsByRange", 0, count - 1, size, cost, lower, upper, size, null, null, null)
+        return cost, lower, upper
 
     def _call(self, function: str, *arguments: Any) -> None:
         passed = [self._buffer(a) if isinstance(a, np.ndarray) else a for a in arguments]

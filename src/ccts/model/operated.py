@@ -61,6 +61,9 @@ class OperatedModel(UnitModel):
         if on is not None:
             self.dispatch.add_extra_rows(extra_rows)
         self._kinds = {kind: program.columns_of(*names) for kind, names in _KINDS.items()}
+        self._extra_costs = np.zeros(len(program.costs))
+        for columns, costs in program.added_costs:
+            self._extra_costs[columns] += costs
 
     def blow(self, wind_mw: Array, required_mw: Array) -> None:
         """Set the wind that came, and what it requires of the policy's rows."""
@@ -71,16 +74,18 @@ class OperatedModel(UnitModel):
         )
 
     def costs(self, values: Array) -> Costs:
-        spent = self.program.costs * values
-        return Costs(**{kind: float(spent[each].sum()) for kind, each in self._kinds.items()})
+        spent = (self.program.costs - self._extra_costs) * values
+        own = {kind: float(spent[each].sum()) for kind, each in self._kinds.items()}
+        return Costs(**own, extra=float(self._extra_costs @ values))
 
-    @property
-    def most_operating_cost(self) -> float:
-        """In $: no dispatch costs more before its imbalance, whatever the wind."""
+    def most_operating_cost(self, most_wind_mw: Array) -> float:
+        """In $: no dispatch that uses at most this wind costs more before its imbalance."""
         costs = self.program.costs.copy()
         costs[self._kinds["imbalance"]] = 0
+        wind = float((costs[self.dispatch.wind].clip(0) * most_wind_mw).sum())
+        costs[self.dispatch.wind] = 0
         columns = np.flatnonzero(costs)
-        return float((costs[columns] * self.program.bounds(columns)).max(axis=0).sum())
+        return wind + float((costs[columns] * self.program.bounds(columns)).max(axis=0).sum())
 
     @property
     def choices(self) -> Index:

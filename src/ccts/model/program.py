@@ -62,7 +62,8 @@ class Program:
         self._named = named
         self.integer: NDArray[np.bool_] = np.zeros(0, dtype=bool)
         self.costs: Array = np.zeros(0)
-        """As the columns were added with."""
+        """As the columns were added with, plus `added_costs`."""
+        self.added_costs: list[tuple[Index, Array]] = []
         self.substitutes = False
         """Whether `folding` does anything."""
         self.watcher: Watcher | None = None
@@ -94,6 +95,14 @@ class Program:
         self.costs = np.append(self.costs, flat[2])
         self._kinds.setdefault(name.rstrip("_0123456789"), []).append(slice(first, first + count))
         return np.arange(first, first + count).reshape(shape)
+
+    def add_costs(self, columns: Index, costs: Array) -> None:
+        """On top of those that the columns were added with, and weighted by the `block`."""
+        costs = np.multiply(costs, self._block.weight)
+        kept = (columns != ABSENT) & (costs != 0)
+        self.added_costs.append((columns[kept], costs[kept]))
+        self.costs[columns[kept]] += costs[kept]
+        self._load_costs(columns[kept])
 
     def add_switches(self, name: str, first: Index, second: Index) -> Index:
         """Binaries, for rows that allow only one of two columns. See `Switches`.
@@ -154,6 +163,10 @@ class Program:
         """Minimise these in place of `costs`, which stay as they were."""
         for variable, cost in zip(self._model.vars, costs.tolist(), strict=True):
             variable.obj = cost
+
+    def held_costs(self) -> Array:
+        """Those that the solver has now."""
+        return np.array([variable.obj for variable in self._model.vars], dtype=float)
 
     @property
     def row_count(self) -> int:
@@ -275,6 +288,10 @@ class Program:
         kind = mip.INTEGER if integer else mip.CONTINUOUS
         for j, (lower, upper, cost) in enumerate(np.transpose(flat).tolist()):
             self._model.add_var(names[j] if names else "", lower, upper, cost, kind)
+
+    def _load_costs(self, columns: Index) -> None:
+        for j, cost in zip(columns.tolist(), self.costs[columns].tolist(), strict=True):
+            self._model.vars[j].obj = cost
 
     def _load_rows(
         self, names: list[str] | None, matrix: sparse.csr_array, sense: Sense, sides: Array

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccts.domain.fields import Array
+from ccts.domain.schedule import Costs
 from ccts.operation.operator import Operated, Operator
 from ccts.solving.control import Control
 
 _CHECKED = 50  # The checker sees every outcome that fails, and one in this many of the rest.
 _REMEMBERED = 2_000
+_KINDS = len(attrs.fields(Costs))
 
 
 class OutOfTimeError(Exception):
@@ -98,7 +100,7 @@ class Tester:
         sizes = (0, 0) if rows is None else (len(rows.names), len(rows.groups))
         costs, used, imbalance, shortfall, broken = (
             np.array([each[kind] for each in found], dtype=float).reshape(len(found), width)
-            for kind, width in enumerate((5, 1, self.operator.case.periods, *sizes))
+            for kind, width in enumerate((_KINDS, 1, self.operator.case.periods, *sizes))
         )
         counts = np.array([len(each) for each in places.values()], dtype=float)
         return Trials(

@@ -13,7 +13,7 @@ from ccts.errors import InputError
 from ccts.plugins import name_of
 from ccts.reports.blocks import Fact, Headline, Section, Table, Tone, Verdict
 from ccts.reports.promise import USE_REDISPATCH, lost_load_cell, promise, standing
-from ccts.reports.schedule_sections import cost_table, schedule_sections
+from ccts.reports.schedule_sections import cost_table, operating_costs, schedule_sections
 from ccts.reports.series import ScheduleSeries, stacked
 from ccts.reports.text import MISSING, counted, duration, energy, money, percent, spans, stated
 from ccts.results.result import Result
@@ -217,7 +217,7 @@ def _windows(roll: Roll) -> Section:
 
 
 def _costs(roll: Roll, costs: Costs) -> Section:
-    kinds = {"Production": costs.production, "Start-up": costs.startup, "Shutdown": costs.shutdown}
+    kinds = operating_costs(roll.case, costs)
     if roll.operation is not None:
         price = money(roll.operation.imbalance_penalty_per_mwh)
         kinds[f"Imbalance, at {price}/MWh"] = costs.imbalance

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
@@ -68,7 +69,7 @@ def _averaged_over(result: Result) -> str:
 
 
 def _costs(result: Result, costs: Costs) -> Section:
-    kinds = {"Production": costs.production, "Start-up": costs.startup, "Shutdown": costs.shutdown}
+    kinds = operating_costs(result.case, costs)
     sentences = []
     if (recourse := redispatch_of(result.case)) is None:
         kinds["Expected wind shortage"] = costs.shortage
@@ -83,6 +84,12 @@ def _costs(result: Result, costs: Costs) -> Section:
             f"Imbalance, which is load lost or power dumped, costs {money(price)}/MWh{energy}."
         )
     return Section("costs", "Costs", sentences, cost_table(kinds, costs.total))
+
+
+def operating_costs(case: Case, costs: Costs) -> dict[str, float]:
+    """The kinds that do not depend on the recourse, by their labels."""
+    kinds = {"Production": costs.production, "Start-up": costs.startup, "Shutdown": costs.shutdown}
+    return kinds | ({"Extra costs": costs.extra} if case.extra_costs else {})
 
 
 def cost_table(kinds: dict[str, float], total: float) -> Table:

@@ -9,6 +9,7 @@ from ccts.reports.blocks import Section, Table
 from ccts.reports.fuels import fuel_sections
 from ccts.reports.operated import OperatedSeries
 from ccts.reports.outages import operated_outage_sections
+from ccts.reports.schedule_sections import cost_table, operating_costs
 from ccts.reports.series import period_groups
 from ccts.reports.storage import net_storage_mw, storage_sections
 from ccts.reports.text import counted, energy, money, number, percent, spans
@@ -102,18 +103,9 @@ def _where(series: OperatedSeries) -> Section:
 
 def _costs(simulation: Simulation) -> Section:
     costs, price = simulation.costs, operating_terms(simulation.case).imbalance_penalty_per_mwh
-    kinds = {
-        "Production": costs.production,
-        "Start-up": costs.startup,
-        "Shutdown": costs.shutdown,
-        f"Imbalance, at {money(price)}/MWh": costs.imbalance,
-        "Total": costs.total,
-    }
-    rows = [
-        (kind, money(cost), percent(cost / costs.total if costs.total > 0 else None))
-        for kind, cost in kinds.items()
-    ]
-    return Section("costs", "Costs", table=Table(("Kind", "Cost", "Share"), "<>>", rows))
+    kinds = operating_costs(simulation.case, costs)
+    kinds[f"Imbalance, at {money(price)}/MWh"] = costs.imbalance
+    return Section("costs", "Costs", table=cost_table(kinds, costs.total))
 
 
 def _tail(simulation: Simulation) -> Section:

@@ -1,18 +1,25 @@
 """How to solve."""
 
-from collections.abc import Iterator
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator
+from typing import Literal, TypeAlias
 
 import attrs
 
 from ccts import limits
+from ccts.domain.case import Case
+from ccts.domain.extra_costs import ExtraCost
 from ccts.domain.fields import Checked, about
-from ccts.errors import Problem
+from ccts.errors import Problem, brief
 from ccts.model.formulations import AutoFormulation, FormulationStrategy
 from ccts.model.view import ExtraRows
 from ccts.uncertainty.samplers import GivenScenarios, ScenarioSampler
 
 Method = Literal["certified", "saa"]
+
+ExtraCosts: TypeAlias = Callable[[Case], Iterable[ExtraCost]]
+"""Prices a case's elements. Called once for the case, and in a backtest once for each day."""
+
+HOOKS = ("extra_rows", "extra_costs")
 
 
 @attrs.frozen(kw_only=True)
@@ -63,8 +70,18 @@ class Settings(Checked):
     extra_rows: ExtraRows | None = attrs.field(
         default=None, metadata=about("A function that adds rows; files record only its name")
     )
+    extra_costs: ExtraCosts | None = attrs.field(
+        default=None,
+        metadata=about(
+            "A function that gives the case its `extra_costs`; files record its name here, and "
+            "its prices in the case"
+        ),
+    )
 
     def problems(self) -> Iterator[Problem]:
+        for key in HOOKS:
+            if (hook := getattr(self, key)) is not None and not callable(hook):
+                yield Problem(key, f"must be a function, not {brief(hook)}")
         if isinstance(self.sampler, GivenScenarios):
             if self.method == "certified":
                 remedy = "use saa, or make them the case's uncertainty as an EnsembleDistribution"

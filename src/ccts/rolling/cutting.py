@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import attrs
 
 from ccts.domain.case import BY_PERIOD, Case
+from ccts.domain.extra_costs import KIND_OF
 from ccts.domain.fields import fields_of
 from ccts.domain.handover import switching_limit_mw
 from ccts.domain.schedule import Schedule
@@ -42,12 +43,14 @@ def cut_case(case: Case, periods: range, storage: Sequence[StorageUnit] = ()) ->
             kind: [cut(element, periods) for element in each] for kind, each in kinds.items()
         }
     begins = moment_of(case, periods.start)
+    costs = [c for c in case.extra_costs if storage or KIND_OF[c.per] != "storage_units"]
     return cut(
         case,
         periods,
         periods=len(periods),
         grid=attrs.evolve(case.grid, storage_units=tuple(storage), **elements),
         reserve=case.reserve and cut(case.reserve, periods),
+        extra_costs=[cut(cost, periods) for cost in costs],
         uncertainty=None,
         policy=None,
         start_date=begins.date() if begins and begins.time() == datetime.time() else None,

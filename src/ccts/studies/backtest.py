@@ -65,7 +65,7 @@ def backtest(
     deadline = deadline_of(settings.time_limit)
     if isinstance(settings.sampler, GivenScenarios):
         raise InputError("a backtest draws its scenarios from the history: none can be given")
-    days = days_of(source, start, end, step_days, quick_start)
+    days = days_of(source, start, end, step_days, quick_start).priced(settings)
     first = with_policy(days.case_at(days.chosen[0]), policy, risk, utilization)
     first = with_recourse(first, recourse, imbalance_risk=imbalance_risk)
     first = with_line_outages(first, line_outages)

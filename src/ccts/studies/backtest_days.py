@@ -16,6 +16,8 @@ from ccts.importers.omissions import some_of
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.rts_gmlc import RtsGmlc, as_date
 from ccts.io.files import PathLike
+from ccts.methods.extra_costs import with_extra_costs
+from ccts.results.settings import Settings
 from ccts.uncertainty.history import LEAST_DAYS, HistoryDistribution
 
 
@@ -31,11 +33,24 @@ class Days:
     """Without uncertainty, so that the cases need not each hold a history."""
     notes: tuple[str, ...]
     series_digest: str = ""
-    """Of whatever differs between the cases besides the history's forecasts."""
+    """Of whatever differs between the cases besides the history's forecasts and the prices."""
+    is_priced: bool = False
 
     @property
     def dates(self) -> list[datetime.date]:
         return [self.history.dates[index] for index in self.chosen]
+
+    def priced(self, settings: Settings) -> "Days":
+        """With the costs that the settings' hook gives each case, whose `start_date` it sees."""
+        if settings.extra_costs is None:
+            return self
+
+        def case_at(index: int) -> Case:
+            case = self.case_at(index)
+            dated = attrs.evolve(case, start_date=self.history.dates[index])
+            return attrs.evolve(case, extra_costs=with_extra_costs(dated, settings).extra_costs)
+
+        return attrs.evolve(self, case_at=functools.lru_cache(1)(case_at), is_priced=True)
 
 
 def days_of(

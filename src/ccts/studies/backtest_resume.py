@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from ccts.domain.case import Case
+from ccts.domain.state import digest
 from ccts.execution.journal import recorded
 from ccts.io.files import PathLike
 from ccts.studies.backtest_days import Days
@@ -39,7 +40,10 @@ def run_of(days: Days, terms: dict[str, Any], resume: PathLike | None) -> dict[s
         if days.series_digest:
             cases = [attrs.evolve(case, description=_LISTED_DESCRIPTION) for case in cases]
         return run | {"cases": cases}
-    return run | {"case": case_at(days.chosen[0]), "series": days.series_digest}
+    series = days.series_digest
+    if resume is not None and days.is_priced:
+        series += digest([digest(days.case_at(index).extra_costs) for index in days.chosen])
+    return run | {"case": case_at(days.chosen[0]), "series": series}
 
 
 def _without_inert(case: Case) -> Case:

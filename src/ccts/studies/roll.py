@@ -17,6 +17,7 @@ from ccts.execution.contained import deadline_of
 from ccts.execution.progress import OnProgress, Progress
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.io.scenarios import within_capacity
+from ccts.methods.extra_costs import with_extra_costs
 from ccts.methods.overrides import as_operated, with_recourse
 from ccts.methods.solve import left_out
 from ccts.results.roll import Roll
@@ -52,6 +53,7 @@ def roll(
     """
     began, settings = time.perf_counter(), settings or Settings()
     deadline = deadline_of(settings.time_limit)
+    case = with_extra_costs(case, settings)
     if redispatch_of(case) or actual is None:
         case = with_recourse(case, imbalance_penalty=imbalance_penalty)
     windows = Windows(case, window_hours, step_hours)

@@ -21,6 +21,7 @@ from ccts.importers.rts_gmlc import as_date
 from ccts.io.absent import Absent
 from ccts.io.files import PathLike
 from ccts.io.scenarios import load_actual, within_capacity
+from ccts.methods.extra_costs import with_extra_costs
 from ccts.methods.overrides import as_operated
 from ccts.methods.redispatch.results import commitment_of
 from ccts.methods.simulation.chunks import Outcomes
@@ -58,12 +59,13 @@ def simulate(
     - `actual`: one real day, as (farms, periods) in MW, or a table of `period` and the farms.
     - `date`: that day of `history`, which may be the RTS-GMLC folder; by default the case's own.
 
-    Of `settings`, the seed, solver, confidence, time limit and extra rows count. They are the
-    result's by default, without its time limit. `imbalance_penalty` is in $/MWh.
+    Of `settings`, the seed, solver, confidence, time limit, extra rows and extra costs count. They
+    are the result's by default, without its time limit. `imbalance_penalty` is in $/MWh.
     """
     began = time.perf_counter()
     on = _checked_commitment(result)
     case, used = as_operated(result.case, imbalance_penalty), _settings(result, settings)
+    case = case if settings is None else with_extra_costs(case, settings)
     sources = {"draws": draws, "scenarios": scenarios, "actual": actual, "date": date}
     if len(given := [key for key, value in sources.items() if value is not None]) > 1:
         raise InputError(f"give only one of {' and '.join(given)}")

@@ -15,6 +15,7 @@ from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import operating_terms, redispatch_of
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
+from ccts.methods.extra_costs import with_extra_costs
 from ccts.methods.overrides import with_policy, with_recourse
 from ccts.methods.solve import left_out, out_of_time, solve_here
 from ccts.results.result import Result
@@ -42,6 +43,7 @@ def sweep(
     """
     began = time.perf_counter()
     settings = settings or Settings()
+    case = with_extra_costs(case, settings)
     promises = case.policy is not None or len(policy) or redispatch_of(case)
     if not case.grid.wind_farms or not promises:
         raise InputError("a sweep needs a case with wind farms and a policy, or redispatch")

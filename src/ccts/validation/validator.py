@@ -11,6 +11,7 @@ from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.caveats import with_caveats
+from ccts.methods.extra_costs import with_extra_costs
 from ccts.methods.lost_load import with_lost_load_floor
 from ccts.methods.solve import as_given, left_out
 from ccts.results.result import Validation
@@ -61,6 +62,7 @@ class Validator(Checked):
                 "validation draws many samples, so it cannot use given scenarios: make them the "
                 "case's uncertainty as an EnsembleDistribution"
             )
+        case = with_extra_costs(case, settings)
         unused = left_out(case, settings)
         plan = Plan.of(case, settings, **attrs.asdict(self))
         run = {"command": "validate", "case": case, **attrs.asdict(plan)}

@@ -58,7 +58,7 @@ def write_pypsa(result: Result, network: Any) -> None:
     costs = check_schedule(case, schedule).costs
     assert costs is not None
     # PyPSA has no public way to set these, and without them counts a network as unsolved.
-    network._objective = costs.production + costs.startup + costs.shutdown
+    network._objective = costs.production + costs.startup + costs.shutdown + costs.extra
     network._objective_constant = 0.0
     reader.omissions.warn()
 

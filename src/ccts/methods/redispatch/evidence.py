@@ -185,16 +185,18 @@ class Examiner:
     def ceilings(self) -> tuple[float, float]:
         """The most that any outcome costs before imbalance, and the most for its imbalance.
 
-        Wind can be curtailed, so no outcome need have more imbalance than a calm.
+        Wind can be curtailed, so no outcome need have more imbalance than a calm. Nor does any use
+        more wind than the demand and that imbalance.
         """
         case = self.case
         try:
-            calm = self._screen.tester.operate(np.zeros(case.wind_shape)).costs.imbalance
+            calm = self._screen.tester.operate(np.zeros(case.wind_shape)).dispatch
+            calm_mw = float((calm.lost_load_mw + calm.dumped_mw).sum())
         except InputError:  # A user's rows need some wind.
-            most_mw = 2 * (most_demand_mw(case) + most_supply_mw(case))
-            price = operating_terms(case).imbalance_penalty_per_mwh
-            calm = price * most_mw * case.periods * case.period_hours
-        return self._tester.operator.model.most_operating_cost, calm
+            calm_mw = 2 * (most_demand_mw(case) + most_supply_mw(case)) * case.periods
+        wind_mw = case.capacity_mw.clip(max=most_demand_mw(case) + calm_mw)
+        price = operating_terms(case).imbalance_penalty_per_mwh * case.period_hours
+        return self._tester.operator.model.most_operating_cost(wind_mw), price * calm_mw
 
     @functools.cached_property
     def _tester(self) -> Tester:

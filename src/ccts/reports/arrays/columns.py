@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ccts.domain.case import Case
+from ccts.domain.schedule import Costs
 from ccts.reports.promise import standing
 from ccts.results.result import Result, Risk
 from ccts.results.sweep import SweepPoint
@@ -32,6 +35,11 @@ def texts_of(rows: Sequence[object], key: str) -> Columns:
 def numbers_of(rows: Sequence[object], key: str) -> Columns:
     """Lists of numbers as text, with spaces between them."""
     return {key: np.array([" ".join(map(str, getattr(row, key) or ())) for row in rows], str)}
+
+
+def cost_columns(case: Case, costs: Costs | None) -> Columns:
+    kinds = [kind for kind in attrs.fields_dict(Costs) if kind != "extra" or case.extra_costs]
+    return {f"{kind}_cost": column for kind, column in columns_of([costs], float, *kinds).items()}
 
 
 def limits_of(prefix: str, intervals: Sequence[tuple[float, float] | None]) -> Columns:

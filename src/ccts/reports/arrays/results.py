@@ -1,13 +1,12 @@
 """The tables of a solve or a validation."""
 
-import attrs
 import numpy as np
 
 from ccts.domain.recourse import redispatch_of
-from ccts.domain.schedule import Costs
 from ccts.reports.arrays.columns import (
     Columns,
     columns_of,
+    cost_columns,
     imbalance_of,
     lost_load_of,
     risks_of,
@@ -55,14 +54,13 @@ def of_result(result: Result) -> dict[str, Columns]:
 def _summary(result: Result) -> Columns:
     policy = result.case.policy
     promised = columns_of([policy], float, "risk", "utilization")
-    costs = columns_of([result.costs], float, *attrs.fields_dict(Costs))
     return (
         columns_of([result.case], str, "name")
         | columns_of([result.settings], str, "method")
         | {f"promised_{key}": column for key, column in promised.items()}
         | columns_of([result], str, "status")
         | columns_of([result], float, "objective", "bound", "utilization")
-        | {f"{key}_cost": column for key, column in costs.items()}
+        | cost_columns(result.case, result.costs)
         | risks_of([result.risk], [policy.risk if policy else None])
         | columns_of([result], float, "seconds")
         | sentences_of([result], "explanation")

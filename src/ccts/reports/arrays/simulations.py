@@ -1,10 +1,8 @@
 """The tables of a simulation."""
 
-import attrs
 import numpy as np
 
-from ccts.domain.schedule import Costs
-from ccts.reports.arrays.columns import Columns, columns_of, limits_of, numbers_of
+from ccts.reports.arrays.columns import Columns, columns_of, cost_columns, limits_of, numbers_of
 from ccts.reports.arrays.results import for_its_grid
 from ccts.reports.operated import OperatedSeries
 from ccts.reports.series import stacked
@@ -13,14 +11,13 @@ from ccts.results.simulation import Simulation
 
 def of_simulation(simulation: Simulation) -> dict[str, Columns]:
     energies = ("lost_load_mwh", "dumped_mwh", "wind_used_mwh", "curtailed_mwh")
-    costs = columns_of([simulation.costs], float, *attrs.fields_dict(Costs))
     summary = (
         columns_of([simulation.case], str, "name")
         | columns_of([simulation], str, "source")
         | columns_of([simulation], int, "outcomes")
         | columns_of([simulation], float, "cost")
         | limits_of("cost", [simulation.cost_interval])
-        | {f"{key}_cost": column for key, column in costs.items()}
+        | cost_columns(simulation.case, simulation.costs)
         | columns_of([simulation], float, *energies, "most_lost_load_mwh", "utilization")
     )
     for risk in ("imbalance_risk", "risk", "lost_load_risk", "dumping_risk"):

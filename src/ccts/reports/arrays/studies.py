@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import attrs
-
 from ccts.domain.recourse import operating_terms, redispatch_of
-from ccts.domain.schedule import Costs
 from ccts.reports.arrays.columns import (
     Columns,
     columns_of,
+    cost_columns,
     imbalance_of,
     limits_of,
     lost_load_of,
@@ -29,7 +27,7 @@ from ccts.results.sweep import Sweep
 
 
 def of_roll(roll: Roll) -> dict[str, Columns]:
-    costs, windows = columns_of([roll.costs], float, *attrs.fields_dict(Costs)), roll.windows
+    windows = roll.windows
     policy, balance = roll.case.policy, operating_terms(roll.case)
     imbalance = risks_of(
         [w.imbalance_risk for w in windows], [balance.imbalance_risk] * len(windows)
@@ -38,7 +36,7 @@ def of_roll(roll: Roll) -> dict[str, Columns]:
         "summary": columns_of([roll.case], str, "name")
         | columns_of([roll], str, "status")
         | columns_of([roll], float, "periods", "window_hours", "step_hours", "cost")
-        | {f"{key}_cost": column for key, column in costs.items()}
+        | cost_columns(roll.case, roll.costs)
         | sentences_of([roll], "explanation"),
         "windows": columns_of(windows, int, "first_period", "last_period")
         | columns_of(windows, "datetime64[D]", "date")
