@@ -1,5 +1,6 @@
 import concurrent.futures
 import os
+import shutil
 from pathlib import Path
 
 import hypothesis
@@ -11,6 +12,16 @@ from tests.paths import CASES
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+OFFLINE = (
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+)
 
 
 @pytest.fixture(scope="session")
@@ -24,6 +35,17 @@ def external_data():
 @pytest.fixture(scope="session")
 def six_bus():
     return load_case(CASES / "six-bus.json")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if executable is None:
+        pytest.skip("needs Chromium or Chrome on PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=executable, args=OFFLINE)
+        yield launched
+        launched.close()
 
 
 @pytest.fixture(autouse=True)

@@ -66,9 +66,11 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_readme_and_the_site_list_the_same_pages_in_the_same_order():
+    listed = re.findall(r"^ +- (.+): (.+\.md)$", (ROOT / "mkdocs.yml").read_text(), re.MULTILINE)
+    table = re.findall(r"^\| \[(.+?)\]\(docs/(.+?)\) \|", TEXTS["README.md"], re.MULTILINE)
+    assert listed == [("Home", "index.md"), *table]
+    assert sorted(name for _, name in table) == sorted(page.name for page in PAGES[1:])
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -1,11 +1,15 @@
+import inspect
 import json
+import re
 
 import jsonschema
 import pytest
 
 from docs import generate as docs
+from docs.generate import reference
 from schemas import generate as schemas
-from tests.paths import CASES, DATA
+from tests.paths import CASES, DATA, ROOT
+from tests.public_surface import surface
 
 
 @pytest.mark.parametrize(
@@ -16,8 +20,31 @@ def test_schemas_are_current(path, text):
     jsonschema.Draft202012Validator.check_schema(json.loads(text))
 
 
-def test_the_formats_page_is_current():
-    assert docs.PAGE.read_text("utf-8") == docs.page(), "run python -m docs.generate"
+def test_generated_pages_are_current():
+    stale = [path.name for path, text in docs.files().items() if path.read_text("utf-8") != text]
+    assert stale == [], "run python -m docs.generate"
+
+
+def test_every_public_name_and_method_has_a_docstring():
+    things = reference.public_names()
+    bare = [name for name, thing in things.items() if not thing.__doc__]
+    for name, cls in things.items():
+        for method in reference.members(cls) if inspect.isclass(cls) else ():
+            if not (inspect.getdoc(getattr(cls, method.name)) or method.name.startswith("test_")):
+                bare.append(f"{name}.{method.name}")
+    assert bare == []
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    names = [line for line in surface() if re.fullmatch(r"ccts(\.plots|\.testing)?\.\w+", line)]
+    assert sorted(re.findall(r"^### `(.*)`", page, re.MULTILINE)) == sorted(names)
+
+
+def test_the_page_of_commands_has_every_flag():
+    page = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    flags = {flag for line in surface() for flag in re.findall(r"--[\w-]+", line)}
+    assert flags == set(re.findall(r"--\w[\w-]*", page))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,10 @@ class CctsError(Exception):
 
 
 class Problem(NamedTuple):
-    """One thing that is wrong: where, and why."""
+    """One thing that is wrong: where, and why.
+
+    `place` is a path into the input, such as `grid.buses[2].load_mw`, and may be empty.
+    """
 
     place: str
     cause: str

@@ -65,7 +65,11 @@ _broken: dict[tuple[type, str], str] = {}
 
 
 def register(name: str, cls: type) -> None:
-    """Let case files and options select a subclass by `name`."""
+    """Let case files and options select a subclass by `name`.
+
+    `cls` is a policy, distribution, sampler or formulation. The name holds in this process, and one
+    that already stands for another class is refused.
+    """
     kinds = _registered[base_of(cls)]
     taken = kinds.get(name, cls)
     # The same class defined again, as when a notebook cell is rerun, replaces the old one.

@@ -1,6 +1,5 @@
 import html
 import re
-import shutil
 
 import attrs
 import pytest
@@ -12,15 +11,6 @@ from tests.reports import made_up
 pytest.importorskip("jinja2")
 pytest.importorskip("matplotlib")
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-OFFLINE = (
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-)
 SMALLEST_CHART_TEXT_PX = """Math.min(...[...document.querySelectorAll("svg text")]
     .filter(text => text.getBoundingClientRect().width)
     .map(text => parseFloat(getComputedStyle(text).fontSize) * text.closest("svg").getScreenCTM().a)
@@ -58,7 +48,7 @@ def test_has_each_chart_once_for_each_screen(report):
         "Commitment",
         "Wind available and committed",
         "Line loading",
-        "Bus prices",
+        "Locational marginal prices",
         "What the wind policy costs",
     ]
     assert report.read_text("utf-8").count("<svg") == 2 * len(charts)
@@ -70,17 +60,6 @@ def test_holds_no_markup_from_the_user_and_no_link(report):
     assert all(link.startswith(("#", "data:")) for link in re.findall('(?:href|src)="(.*?)"', text))
     ids = re.findall(' id="(.*?)"', text)
     assert len(ids) == len(set(ids))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if executable is None:
-        pytest.skip("needs Chromium or Chrome on PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=executable, args=OFFLINE)
-        yield launched
-        launched.close()
 
 
 @pytest.mark.parametrize("width", [360, 740, 770, 1280])

@@ -107,9 +107,10 @@ def add_solver_options(parser: argparse.ArgumentParser, *, method: bool = True) 
         add(
             "--method",
             choices=["certified", "saa"],
-            help="certified (default) keeps the promise; saa is the published method",
+            help="certified (default) keeps the promise; saa is the published method, sample "
+            "average approximation",
         )
-    add("--solver", choices=["cbc", "highs", "gurobi"], help="(default: highs)")
+    add("--solver", choices=["cbc", "highs", "gurobi"], help="which solver (default: highs)")
     add("--gap", type=float, metavar="SHARE", help="relative optimality gap (default: 0.001)")
     add("--time-limit", type=float, metavar="SECONDS", help="for the whole command")
     add("--confidence", type=float, metavar="SHARE", help="of every claim (default: 0.95)")

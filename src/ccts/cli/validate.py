@@ -9,7 +9,7 @@ from ccts.cli.output import deliver
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE")
     add = parser.add_argument_group("validation").add_argument
-    add("--rounds", type=int, metavar="S", help="(saa: 5; certified: 1)")
+    add("--rounds", type=int, metavar="S", help="of replications (saa: 5; certified: 1)")
     add("--replications", type=int, metavar="M", help="per round (saa: 5; certified: 16)")
     add(
         "--validation-scenarios",

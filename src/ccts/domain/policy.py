@@ -22,7 +22,10 @@ _NO_SHARE = Problem("utilization", "is missing: give it, or override required() 
 
 @attrs.frozen(kw_only=True)
 class Row:
-    """A weighted sum of the committed wind, which must reach what the scenario requires."""
+    """A weighted sum of the committed wind, which must reach what the scenario requires.
+
+    `name` is what messages call it. `Row.total` makes the usual ones.
+    """
 
     name: str
     weights: Array = attrs.field(converter=frozen_array, eq=SAME_ARRAY, hash=False)

@@ -92,13 +92,19 @@ class BusSchedule:
     """One bus, per period."""
 
     price_per_mwh: tuple[float, ...] = attrs.field(
-        converter=frozen, metadata=about("Cost of one more MWh of load, with commitment fixed")
+        converter=frozen,
+        metadata=about("The LMP: the cost of one more MWh of load, with commitment fixed"),
     )
 
 
 @attrs.frozen(kw_only=True)
 class Schedule:
-    """Every element's series, by name."""
+    """Every element's series, by name.
+
+    For example, `schedule.thermal_units["G1"].output_mw` has a value for each period, and
+    `schedule.buses["B1"].price_per_mwh` the locational marginal prices (LMPs). docs/formats.md
+    lists the series of each kind.
+    """
 
     thermal_units: dict[str, UnitSchedule] = attrs.field(factory=dict)
     wind_farms: dict[str, FarmSchedule] = attrs.field(factory=dict)

@@ -11,8 +11,11 @@ class Progress:
     """What is being done, and for a list of tasks, how many are finished."""
 
     message: str
+    """What is being done."""
     done: int = 0
+    """How many tasks are finished."""
     total: int | None = None
+    """How many there are, if the work is a list of tasks."""
     cost: float | None = None
     """The best so far, of the search that is running. It has yet to pass the checker."""
     bound: float | None = None

@@ -68,6 +68,8 @@ def import_rts_gmlc(
     $100/MWh. What ccts cannot represent is listed in `DataWarning`s. `quick_start` names units,
     exactly or by patterns; True takes the combustion turbines. `storage` adds the battery and the
     concentrating solar plant. After an outage, lines may carry their `emergency_rating`.
+
+    `folder` is the data set's `RTS_Data`. docs/history.md says what is kept.
     """
     if emergency_rating not in _RATINGS:
         cause = f"{brief(emergency_rating)} is not one of {', '.join(_RATINGS)}"

@@ -33,7 +33,7 @@ _DECIMAL_BYTES = 19
 
 
 def load_case(path: PathLike) -> Case:
-    """Read a case file."""
+    """Read a JSON case file, gzipped or not. An `InputError` lists all that is wrong with it."""
     document = load(path)
     if not isinstance(document, Case):
         raise InputError("is a result, but a case is needed here", str(path))

@@ -44,6 +44,9 @@ def load_scenarios(
     """Read equally likely scenarios for the farms and periods of `case`.
 
     Rows may come in any order. Scenarios keep the order in which their labels first appear.
+
+    The table has the columns `scenario`, `period` from 1, and each farm's name, in MW. Pass the
+    answer as `Settings(sampler=...)`.
     """
     table, headers, labels, slots = file = _read(path, case, options)
     column = probability_column(table, headers)

@@ -21,11 +21,10 @@ from ccts.uncertainty.shortage import Shortage
 
 
 def export_model(case: Case, path: PathLike, settings: Settings | None = None) -> None:
-    """Write the problem that `saa` would solve, with every line limit and shortage piece in it.
+    """Write the sampled problem of the method `saa` whole, to a file that ends in .lp or .mps.
 
     Columns are named by kind, element and period, counted from 1: `on_2_5`. Under redispatch,
-    those of the plan start with `plan_`, and those of the third scenario with `s3_`.
-    """
+    those of the plan start with `plan_`, and those of the third scenario with `s3_`."""
     if Path(path).suffix.lower() not in (".lp", ".mps"):
         raise InputError("must end in .lp or .mps", str(path))
     check_destination(path)

@@ -38,6 +38,9 @@ def solve(
 
     An infeasible case is a result too, with an `explanation`. With `isolate`, or a time limit,
     the solver runs in a child process: a crash is then retried, and Ctrl-C acts at once.
+
+    `progress`, such as `print`, is called with a `Progress` at each step. The result's `status`
+    says what was found, and its `risk` whether the promise is certified.
     """
     settings = settings or Settings()
     deadline = deadline_of(settings.time_limit)

@@ -1,4 +1,4 @@
-"""A relaxation of the true problem with redispatch. docs/redispatch.md gives the argument."""
+"""A relaxation of the true problem with redispatch. docs/redispatch-bounds.md has the argument."""
 
 import attrs
 import numpy as np

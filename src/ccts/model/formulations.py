@@ -48,7 +48,11 @@ class BigMFormulation(FormulationStrategy):
 
 @attrs.frozen(kw_only=True)
 class StrongFormulation(FormulationStrategy):
-    """The star inequalities (26), as published, with q = ⌊εN⌋. A lone row is sorted (IV-A)."""
+    """The star inequalities (26), as published, with q = ⌊εN⌋. A lone row is sorted (IV-A).
+
+    Only the scenarios that require the most of some row get a binary, so its relaxation is far
+    tighter than that of big-M.
+    """
 
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int
@@ -58,11 +62,10 @@ class StrongFormulation(FormulationStrategy):
 
 @attrs.frozen(kw_only=True)
 class AutoFormulation(FormulationStrategy):
-    """The fastest exact one: the strong formulation with continuous r, and what follows from it.
+    """The default, and the fastest: the strong formulation, with continuous steps.
 
     Knowing the rows' structure, ccts also prices each step's shortage, which tightens the
-    relaxation, and bounds a large sample without writing it out.
-    """
+    relaxation, and bounds a large sample without writing it out."""
 
     def formulate(
         self, model: mip.Model, totals: Sequence[mip.Var], required: Array, allowed: int

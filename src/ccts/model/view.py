@@ -16,7 +16,12 @@ from ccts.network.outages import Pairs
 
 @attrs.frozen(kw_only=True, eq=False)
 class ModelView:
-    """The Python-MIP model and its main variables, by element name, then by period from 0."""
+    """The Python-MIP model and its main variables, by element name, then by period from 0.
+
+    `Settings(extra_rows=...)` is called with one for each model that is built. `on`, `start` and
+    `stop` are a thermal unit's binaries, and `output_mw` its whole output. `committed_mw` is a
+    farm's wind. `charge_mw`, `discharge_mw` and `level_mwh` are a storage unit's.
+    """
 
     case: Case
     model: mip.Model

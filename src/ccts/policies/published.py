@@ -21,7 +21,11 @@ class _SharePolicy(ChanceConstraintPolicy):
 
 @attrs.frozen(kw_only=True)
 class HorizonPolicy(_SharePolicy):
-    """Commit the share of the whole horizon's wind: Policy 1, (20)."""
+    """Commit the share of the whole horizon's wind: Policy 1, (20).
+
+    Except with the probability `risk`, the wind committed over all farms and periods is at least
+    `utilization` times the wind that comes.
+    """
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
         yield [Row.total(case)]
@@ -32,7 +36,11 @@ class HorizonPolicy(_SharePolicy):
 
 @attrs.frozen(kw_only=True)
 class HourlyPolicy(_SharePolicy):
-    """Commit the share in each period, each with its own risk: Policy 2, (21)."""
+    """Commit the share in each period, each with its own risk: Policy 2, (21).
+
+    In any one period, the wind committed at all farms together is at least `utilization` times the
+    wind that comes, except with the probability `risk`. That some period fails is likelier.
+    """
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
         for t in range(1, case.periods + 1):
@@ -44,7 +52,11 @@ class HourlyPolicy(_SharePolicy):
 
 @attrs.frozen(kw_only=True)
 class JointPolicy(_SharePolicy):
-    """Commit the share in all periods at once: Policy 3, (22)."""
+    """Commit the share in all periods at once: Policy 3, (22).
+
+    Except with the probability `risk`, the wind committed at all farms together is at least
+    `utilization` times the wind that comes, in every period.
+    """
 
     def groups(self, case: Case) -> Iterable[Iterable[Row]]:
         yield (Row.total(case, period=t) for t in range(1, case.periods + 1))

@@ -29,7 +29,7 @@ _EACH_ALONE = (
 )
 _AS_OPERATED = (
     "Each step was dispatched with foresight of its own wind, and with the reserve released. "
-    "Prices are those of the windows' schedules."
+    "LMPs are those of the windows' schedules."
 )
 
 

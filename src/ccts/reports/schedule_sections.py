@@ -176,10 +176,11 @@ def _lines(series: ScheduleSeries) -> Section:
 def _prices(series: ScheduleSeries) -> Section:
     prices, buses = series.price_per_mwh, [f"bus {name}" for name in series.names("buses")]
     if np.ptp(prices) < NEGLIGIBLE:
-        sentences = [f"The LMP is {money(prices.max(), cents=True)}/MWh throughout."]
+        price = money(prices.max(), cents=True)
+        sentences = [f"The locational marginal price (LMP) is {price}/MWh throughout."]
     else:
         low, high = _at(prices, prices.argmin(), buses), _at(prices, prices.argmax(), buses)
-        sentences = [f"LMPs run from {low} to {high}."]
+        sentences = [f"Locational marginal prices (LMPs) run from {low} to {high}."]
     if series.is_plan:
         sentences.append("Each outcome has its own, and the policy does not apply to the plan.")
     elif series.case.policy is not None and series.case.grid.wind_farms:
@@ -230,5 +231,5 @@ def _periods(series: ScheduleSeries) -> Section:
         columns["Policy\n$/MWh"] = highest(series.policy_price_per_mwh)
     table = Table(list(columns), ">" * len(columns), list(zip(*columns.values(), strict=True)))
     title = "The plan by period" if series.is_plan else "By period"
-    merged = ["Single periods are left out: each row has mean MW and extreme prices."]
+    merged = ["Single periods are left out: each row has mean MW and extreme LMPs."]
     return Section("periods", title, (), table, merged if groups[0].stop > 1 else ())

@@ -23,13 +23,20 @@ _FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 
 def to_frames(document: Outcome) -> dict[str, Any]:
-    """A result's tables as tidy pandas frames: a row for each element and period."""
+    """A result's tables as tidy pandas frames: a row for each element and period.
+
+    They come by name, such as `thermal_units` and `buses`: docs/reports.md lists them. Needs the
+    `pandas` extra.
+    """
     pandas = import_extra("pandas", "pandas")
     return {name: pandas.DataFrame(_tidy(table)) for name, table in to_arrays(document).items()}
 
 
 def save_tables(document: Outcome, folder: PathLike) -> list[Path]:
-    """Write each table as a CSV file in `folder`, which is created if need be."""
+    """Write each table as a CSV file in `folder`, which is created if need be.
+
+    Returns the files' paths. docs/reports.md lists the tables.
+    """
     return write_all(table_files(document, folder), [folder])
 
 

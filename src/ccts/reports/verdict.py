@@ -119,8 +119,8 @@ def _qualifications(result: Result, promises: list[Promised]) -> Iterator[str]:
     if is_open and result.settings.method == "saa":
         needed = "" if result.case.uncertainty is not None else "give the case an uncertainty and "
         yield (
-            "The saa method keeps a promise on its own sample only. To keep it under the "
-            f"distribution, {needed}use --method certified."
+            "Sample average approximation (saa) keeps a promise on its own sample only. To keep "
+            f"it under the distribution, {needed}use --method certified."
         )
 
 

@@ -118,7 +118,10 @@ def _promised_to(result: "Result") -> str | None:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Result(Summarised):
-    """A checked schedule with its evidence, or the reason that there is none."""
+    """A checked schedule with its evidence, or the reason that there is none.
+
+    `solve` returns one. Look at `status` first: without a schedule, `explanation` says why.
+    """
 
     status: Status = attrs.field(
         metadata=about(
@@ -230,7 +233,10 @@ class Round:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Validation(Result):
-    """The best candidate's result, with bounds on the optimum of the true problem."""
+    """The best candidate's result, with bounds on the optimum of the true problem.
+
+    `Validator.validate` returns one. docs/certification.md says why the bounds hold.
+    """
 
     lower_bound: float | Absent = attrs.field(metadata=about("On the true optimum, in $"))
     upper_bound: float | Absent = attrs.field(

@@ -24,7 +24,11 @@ HOOKS = ("extra_rows", "extra_costs")
 
 @attrs.frozen(kw_only=True)
 class Settings(Checked):
-    """Everything besides the case that decides a result."""
+    """Everything besides the case that decides a result.
+
+    The default method is `certified`. The other, `saa`, is the paper's sample average
+    approximation.
+    """
 
     sampler: ScenarioSampler | None = attrs.field(
         default=None,
@@ -36,8 +40,8 @@ class Settings(Checked):
             takes_self=True,
         ),
         metadata=about(
-            "`certified` keeps the promise under the distribution; `saa` keeps it on one sample, "
-            "as published, and is the default with given scenarios"
+            "`certified` keeps the promise under the distribution; `saa`, the published sample "
+            "average approximation, keeps it on one sample, and is the default with given scenarios"
         ),
     )
     scenarios: int | None = attrs.field(

@@ -42,7 +42,10 @@ class SweepPoint:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Sweep(Summarised):
-    """One case solved at many points, on common random numbers."""
+    """One case solved at many points, on common random numbers.
+
+    `sweep` returns one. Its `points` have a cost and risks for each combination of values.
+    """
 
     points: tuple[SweepPoint, ...] = attrs.field(metadata=about("In the order asked for"))
     notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats on the whole run"))

@@ -18,7 +18,10 @@ _SUM_TOLERANCE = 1e-6
 
 @attrs.frozen(kw_only=True)
 class EnsembleDistribution(WindDistribution):
-    """The wind is one of these members, and nothing else can happen."""
+    """The wind is one of these members, and nothing else can happen.
+
+    `load_ensemble` makes one from a scenario file.
+    """
 
     farms: tuple[str, ...] = attrs.field(
         converter=frozen_names, metadata=about("Names, in the order of the array")

@@ -33,7 +33,10 @@ def days_spanned(periods: int, period_hours: float) -> int:
 
 @attrs.frozen(kw_only=True)
 class HistoryDistribution(WindDistribution):
-    """Fitted to past days, whose errors' dependence on hour, farm and forecast it keeps."""
+    """Fitted to past days, whose errors' dependence on hour, farm and forecast it keeps.
+
+    `load_history` makes one from tables. docs/history.md describes the model.
+    """
 
     farms: tuple[str, ...] = attrs.field(
         converter=frozen_names, metadata=about("Names, in the order of the arrays")

@@ -28,7 +28,11 @@ def _frozen_values(
 
 @attrs.frozen(kw_only=True)
 class NormalDistribution(WindDistribution):
-    """Normal around the forecast, clipped to [0, capacity]. Give the deviation in one way."""
+    """Normal around the forecast, clipped to [0, capacity]. Give the deviation in one way.
+
+    The standard deviation is `std_fraction` of the forecast, or `std_mw`, or follows from
+    `covariance_mw2`.
+    """
 
     std_fraction: float | None = attrs.field(
         default=None, metadata=about("Deviation as a fraction of the forecast", at_least=0)

@@ -32,7 +32,7 @@ class ScenarioSampler(Strategy, abc.ABC):
 
 @attrs.frozen(kw_only=True)
 class MonteCarloSampler(ScenarioSampler):
-    """Independent draws."""
+    """Independent draws from the case's distribution."""
 
     def sample(self, case: Case, count: int, rng: np.random.Generator) -> Array:
         return np.concatenate(list(batches(case, count, rng)))

@@ -29,7 +29,11 @@ _FLOOR_EFFORT = 10
 
 
 def check(result: Result | Simulation | Roll) -> tuple[Problem, ...]:
-    """Everything wrong with a result's schedule, costs, bound and risk: nothing, if it is sound."""
+    """Everything wrong with a result's schedule, costs, bound and risk: nothing, if it is sound.
+
+    It recomputes them with code that shares nothing with the model, and tests the risk on new
+    draws. It does not judge prices or `extra_rows`. A result without a schedule has that problem.
+    """
     if isinstance(result, Simulation):
         return tuple(simulation_problems(result))
     if isinstance(result, Roll):

@@ -1,4 +1,4 @@
-"""Both bounds on the expected cost under redispatch. docs/redispatch.md gives the arguments.
+"""Both bounds on the expected cost under redispatch. docs/redispatch-bounds.md has the arguments.
 
 Half of the error allowed goes to the certificates, and a quarter to each bound.
 """

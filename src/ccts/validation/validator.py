@@ -27,16 +27,20 @@ from ccts.validation.redispatch import validate_redispatch
 class Validator(Checked):
     """How much work goes into the bounds. The settings' method chooses the argument.
 
-    With `saa` it is section III-C of Wang, Guan and Wang, and a replication is one sampled
-    problem. With `certified`, a replication is one batch of the draws behind the bounds.
+    With `saa` it is the sample average approximation of Wang, Guan and Wang, section III-C, and a
+    replication is one sampled problem. With `certified`, it is one batch of the bounds' draws.
     Under redispatch it is a batch for either method, and its draws are operated.
     """
 
     rounds: int | None = attrs.field(
-        default=None, metadata=about("S", at_least=1, at_most=limits.REPLICATIONS)
+        default=None,
+        metadata=about("S, the number of rounds", at_least=1, at_most=limits.REPLICATIONS),
     )
     replications: int | None = attrs.field(
-        default=None, metadata=about("M, per round", at_least=1, at_most=limits.REPLICATIONS)
+        default=None,
+        metadata=about(
+            "M, the replications in each round", at_least=1, at_most=limits.REPLICATIONS
+        ),
     )
     validation_scenarios: int | None = attrs.field(
         default=None,
@@ -54,7 +58,9 @@ class Validator(Checked):
     def validate(
         self, case: Case, settings: Settings | None = None, execution: Execution | None = None
     ) -> Validation:
-        """The answer depends on the case, the settings and this validator: not on `execution`."""
+        """A schedule for `case`, with lower and upper bounds on the cost of the best one.
+
+        The answer depends on the case, the settings and this validator: not on `execution`."""
         began = time.perf_counter()
         settings = settings or Settings()
         if isinstance(settings.sampler, GivenScenarios):

@@ -1,1 +1,1 @@
-"""Both methods under the recourse `redispatch`. docs/redispatch.md gives the arguments."""
+"""Both methods under the recourse `redispatch`. docs/redispatch.md describes them."""

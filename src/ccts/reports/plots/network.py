@@ -39,9 +39,9 @@ def stressed_lines(series: ScheduleSeries) -> list[int]:
 
 
 def prices(result: Result, ax: Axes | None = None) -> Axes:
-    """The median price over the buses, and their range where they differ."""
+    """The median locational marginal price (LMP) over the buses, and their range."""
     series = ScheduleSeries(style.needing(Result, result))
-    price, ax = series.price_per_mwh, style.styled(ax, series.titled("Bus prices"))
+    price, ax = series.price_per_mwh, style.styled(ax, series.titled("Locational marginal prices"))
     ax.use_sticky_edges = False
     edges = style.period_axis(ax, result.case)
     median = ax.stairs(
@@ -54,7 +54,7 @@ def prices(result: Result, ax: Axes | None = None) -> Axes:
         entries = [(median, "Median bus"), (spread, "All buses")]
     # From zero, or a difference of cents would fill the chart.
     ax.axhline(0, color=style.RULE, linewidth=0.8, zorder=0)
-    style.value_axis(ax.yaxis, "Price ($/MWh)")
+    style.value_axis(ax.yaxis, "LMP ($/MWh)")
     style.legend(ax, entries)
     return ax
 

@@ -1,8 +1,7 @@
-"""Writes docs/formats.md from the classes' field metadata: python -m docs.generate"""
+"""The page of file formats, from the classes' field metadata."""
 
 import json
 import typing
-from pathlib import Path
 
 import attrs
 
@@ -12,8 +11,6 @@ from ccts.domain.fields import Series, alternatives, described, fields_of, in_wo
 from ccts.domain.handover import Handover
 from ccts.results import backtest, result, roll, simulation, sweep
 from schemas.generate import TYPE_NAMES, summary
-
-PAGE = Path(__file__).with_name("formats.md")
 
 INTRODUCTION = """\
 # File formats
@@ -156,7 +153,3 @@ def _kind(kind):
     if set(alternatives(kind)) - {type(None)} == set(typing.get_args(Series)):
         return "series"
     return in_words(kind)
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
