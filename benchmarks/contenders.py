@@ -24,6 +24,8 @@ from ccts.model.backend import open_model, open_program
 from ccts.model.builder import CommitmentModel
 from ccts.uncertainty.draws import Stream, generator
 from ccts.uncertainty.shortage import Shortage
+from tests.closed_form import POLICIES
+from tests.grown import with_farms
 from tests.reference.model import solve_reference
 
 GAP = 0.001
@@ -56,6 +58,16 @@ def product(seed, name, risk=None, *, formulation="auto", certain=False, **setti
     if certain:
         case = with_certain_wind(case)
     settings = ccts.Settings(seed=seed, formulation=FORMULATIONS[formulation], **settings)
+    return _solving(case, settings)
+
+
+def farmed(seed, policy, farms, correlation):
+    case = with_farms(farms, correlation)
+    promise = POLICIES[policy](utilization=case.policy.utilization, risk=case.policy.risk)
+    return _solving(attrs.evolve(case, policy=promise), ccts.Settings(seed=seed))
+
+
+def _solving(case, settings):
     open_model(settings.solver)
 
     def work():

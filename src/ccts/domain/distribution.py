@@ -2,8 +2,8 @@
 
 import abc
 import inspect
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -15,6 +15,9 @@ from ccts.errors import Problem
 
 if TYPE_CHECKING:
     from ccts.domain.case import Case
+
+Quantile: TypeAlias = Callable[[Array], Array]
+"""From probabilities strictly between 0 and 1 to the clipped wind, both as (farms, periods)."""
 
 _PROBE_DRAWS = 1_000
 
@@ -99,6 +102,15 @@ class WindDistribution(Strategy, abc.ABC):
     def _exact_shortage(self, case: "Case", committed_mw: Array) -> tuple[Array, Array] | None:
         return self.shortage(case, committed_mw) if self._holds(case, "shortage") else None
 
+    def _quantile(self, case: "Case") -> Quantile | None:
+        """The inverse of the probability that `shortage` gives, if it is known."""
+        return None
+
+    def _exact_quantile(self, case: "Case") -> Quantile | None:
+        """Where `_exact_shortage` holds. A subclass with its own `shortage` does not inherit it."""
+        is_its_inverse = self._author("_quantile") is self._author("shortage")
+        return self._quantile(case) if is_its_inverse else None
+
     def _usable_dimension(self, case: "Case") -> int | None:
         return self.dimension(case) if self._holds(case, "transform") else None
 
@@ -109,12 +121,15 @@ class WindDistribution(Strategy, abc.ABC):
     def _exact_members(self, case: "Case") -> tuple[Array, Array] | None:
         return self._members(case) if self._holds(case, "_members") else None
 
+    @classmethod
+    def _author(cls, method: str) -> type:
+        return next(each for each in cls.__mro__ if method in vars(each))
+
     def _holds(
         self, case: "Case", method: Literal["shortage", "transform", "calibration", "_members"]
     ) -> bool:
         """Whether the wind is still that of the class for which `method` was written."""
-        kind = type(self)
-        author = next(each for each in kind.__mro__ if method in vars(each))
+        kind, author = type(self), self._author(method)
         if not issubclass(author, WindDistribution) or inspect.isabstract(author):
             return True
         if kind.draw is author.draw and kind.transform is author.transform:

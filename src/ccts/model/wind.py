@@ -7,7 +7,7 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.model.program import Program
 from ccts.model.star import Staircase
-from ccts.model.terms import Term
+from ccts.model.terms import Index, Term
 from ccts.uncertainty.shortage import Shortage
 
 _FIRST_TANGENTS = 8
@@ -50,7 +50,7 @@ class Wind:
         self, program: Program, most_mw: Array, penalty: Array, shortage: Shortage
     ) -> None:
         """`penalty` is in $ per MW short, as (1, periods)."""
-        self._program = program
+        self._program, self._most_mw = program, most_mw
         self.shortage = shortage
         self.penalty = penalty
         shape = shortage.sorted_mw.shape[1:]
@@ -58,6 +58,16 @@ class Wind:
         self._short = program.add_columns("shortage", shape, cost=self.penalty)
         self._slopes = np.zeros((1, *shape))
         self._add_tangents(self.shortage.quantiles(_FIRST_TANGENTS))
+
+    @property
+    def of_farms(self) -> Index:
+        """The columns that stand for the farms in the rest of the model."""
+        return self.committed
+
+    def read(self, values: Array) -> tuple[Array, Array]:
+        """What each farm commits in a solution, and its expected shortage."""
+        committed_mw = values[self.committed].clip(0, self._most_mw)
+        return committed_mw, self.shortage.tangent(committed_mw)[0]
 
     def add_every_tangent(self) -> None:
         self._add_tangents(self.shortage.sorted_mw)

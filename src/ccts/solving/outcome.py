@@ -64,11 +64,11 @@ def committed_wind(case: Case, schedule: Schedule) -> Array:
 def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:
     values, duals, case = dispatch.values, dispatch.duals, model.case
     on = values[model.commitment.on] > 0.5
-    committed = values[model.wind.committed].clip(0, case.capacity_mw)
+    committed, shortage_mw = model.wind.read(values)
     bus_price, line_price = model.dispatch.balance.prices(duals)
     flow_mw = model.dispatch.balance.flows.of(values)
     policy_price = np.zeros(case.wind_shape) if model.chance is None else model.chance.prices(duals)
-    series = {
+    series: dict[str, tuple[type, dict[str, Any]]] = {
         "thermal_units": (
             parts.UnitSchedule,
             {"on": on, "output_mw": on * model.dispatch.output_mw(values)},
@@ -77,7 +77,7 @@ def _schedule(model: CommitmentModel, dispatch: Answer) -> Schedule:
             parts.FarmSchedule,
             {
                 "committed_mw": committed,
-                "shortage_mw": model.wind.shortage.tangent(committed)[0],
+                "shortage_mw": shortage_mw,
                 "policy_price_per_mwh": policy_price / case.period_hours,
             },
         ),

@@ -37,7 +37,8 @@ class CommitmentProblem:
 
     def model(self) -> CommitmentModel:
         self.control.say("Building the model")
-        return CommitmentModel(self.control.open(), self.case, self.shortage, self.extra_rows)
+        program = self.control.open()
+        return CommitmentModel(program, self.case, self.shortage, self.extra_rows, may_pool=True)
 
     def search(self, scenarios_mw: Array | None = None) -> Search[CommitmentModel]:
         """On a new model. The checker judges its schedules on the scenarios, if there are any."""

@@ -55,7 +55,9 @@ def as_wind(case: Case, values: Array, source: object, count: int | None = None)
         raise InputError(f"{type(source).__name__} {cause}")
     if not np.isfinite(wind.sum()):
         raise InputError(f"{type(source).__name__} gave wind that is not finite")
-    return wind.clip(0, case.capacity_mw)
+    capacity_mw = case.capacity_mw
+    # NumPy clips to a number five times as fast as to an array.
+    return wind.clip(0, capacity_mw if (capacity_mw != capacity_mw[0]).any() else capacity_mw[0, 0])
 
 
 def batches(case: Case, count: int, rng: np.random.Generator) -> Iterator[Array]:

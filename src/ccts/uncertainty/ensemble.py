@@ -9,7 +9,7 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.domain.construction import replaced
-from ccts.domain.distribution import WindDistribution
+from ccts.domain.distribution import Quantile, WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array, frozen_names
 from ccts.errors import Problem, brief, suggestion
 
@@ -57,6 +57,20 @@ class EnsembleDistribution(WindDistribution):
             np.einsum("m,mft->ft", self._weights, short_mw.clip(0)),
             np.einsum("m,mft->ft", self._weights, short_mw >= 0).clip(max=1),
         )
+
+    def _quantile(self, case: Case) -> Quantile:
+        wind_mw = self._for_case(case, self.wind_mw).reshape(len(self.wind_mw), -1).T
+        order, cells = np.argsort(wind_mw), np.arange(len(wind_mw))
+        ranked_mw = np.take_along_axis(wind_mw, order, axis=1)
+        # The k-th cell's probabilities run from k to k + 1, so that one search serves all cells.
+        ends = (self._weights[order].cumsum(axis=1).clip(max=1) + cells[:, None]).ravel()
+
+        def quantile(probability: Array) -> Array:
+            rank = np.searchsorted(ends, cells + probability.ravel(), side="right")
+            rank = (rank - cells * order.shape[1]).clip(max=order.shape[1] - 1)
+            return np.asarray(ranked_mw[cells, rank].reshape(probability.shape))
+
+        return quantile
 
     def _members(self, case: Case) -> tuple[Array, Array]:
         return self._for_case(case, self.wind_mw), self._weights

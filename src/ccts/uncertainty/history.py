@@ -14,13 +14,13 @@ from scipy import special
 from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.construction import replaced
-from ccts.domain.distribution import Calibration, WindDistribution
+from ccts.domain.distribution import Calibration, Quantile, WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen, frozen_array, frozen_names
 from ccts.errors import Problem, brief, suggestion
 from ccts.policies.rows import PolicyRows
 from ccts.uncertainty.history_days import joined_days
 from ccts.uncertainty.history_fit import Fit
-from ccts.uncertainty.history_model import expected_shortage
+from ccts.uncertainty.history_model import expected_shortage, wind_at
 
 LEAST_DAYS = 2
 """One to fit to, and one to hold out."""
@@ -91,6 +91,9 @@ class HistoryDistribution(WindDistribution):
 
     def shortage(self, case: Case, committed_mw: Array) -> tuple[Array, Array]:
         return expected_shortage(self._quantiles(case), committed_mw)
+
+    def _quantile(self, case: Case) -> Quantile:
+        return functools.partial(wind_at, self._quantiles(case))
 
     def calibration(self, case: Case) -> Calibration | None:
         rows = PolicyRows.of(case)

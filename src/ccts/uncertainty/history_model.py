@@ -106,6 +106,16 @@ class ErrorModel:
         return self.scores(rng.standard_normal(shape, dtype=np.float32))
 
 
+def wind_at(quantiles_mw: Array, probability: Array) -> Array:
+    """The wind that each farm and period stays at or below with its probability."""
+    position = ((special.ndtri(probability) - _KNOTS[0]) / _SPACING).clip(0, len(_KNOTS) - 1)
+    knot = position.astype(np.intp).clip(max=len(_KNOTS) - 2)
+    low, high = (
+        np.take_along_axis(quantiles_mw, k[..., None], -1)[..., 0] for k in (knot, knot + 1)
+    )
+    return np.asarray(low + (position - knot) * (high - low))
+
+
 def expected_shortage(quantiles_mw: Array, committed_mw: Array) -> tuple[Array, Array]:
     """E[max(0, committed − wind)] and P(wind ≤ committed).
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from ccts.domain.case import Case
 from ccts.domain.construction import replaced
-from ccts.domain.distribution import WindDistribution
+from ccts.domain.distribution import Quantile, WindDistribution
 from ccts.domain.fields import SAME_ARRAY, Array, Series, SeriesLike, about, frozen, frozen_array
 from ccts.errors import Problem, brief, suggestion
 
@@ -69,7 +69,7 @@ class NormalDistribution(WindDistribution):
         return self._wind(case, special.ndtri(points).reshape(len(points), *case.wind_shape))
 
     def shortage(self, case: Case, committed_mw: Array) -> tuple[Array, Array]:
-        mean, deviation = case.forecast_mw, self._deviation(case)
+        mean, deviation = self._moments(case)
 
         def unclipped(level: Array | float) -> tuple[Array, Array]:
             excess = level - mean
@@ -83,6 +83,10 @@ class NormalDistribution(WindDistribution):
         expected = loss - unclipped(0.0)[0] + committed_mw - within
         return np.maximum(expected, 0), np.where(committed_mw >= case.capacity_mw, 1.0, below)
 
+    def _quantile(self, case: Case) -> Quantile:
+        (mean, deviation), most = self._moments(case), case.capacity_mw
+        return lambda probability: (mean + deviation * special.ndtri(probability)).clip(0, most)
+
     def _scaled(self, factor: float) -> WindDistribution:
         if self.covariance_mw2 is not None:
             return replaced(self, covariance_mw2=frozen_array(factor**2 * self.covariance_mw2))
@@ -94,15 +98,16 @@ class NormalDistribution(WindDistribution):
         return self
 
     def _wind(self, case: Case, normals: Array) -> Array:
+        mean, deviation = self._moments(case)
         if self.covariance_mw2 is not None:
             errors = normals.reshape(len(normals), -1) @ self._covariance_root.T
         else:
             errors = _over_time(normals, self.hour_correlation**case.period_hours)
             if self.farm_correlation:
                 errors = _over_farms(errors, self.farm_correlation)
-            errors *= self._deviation(case)
+            errors *= deviation
         wind: Array = errors.reshape(normals.shape)
-        wind += case.forecast_mw
+        wind += mean
         return wind
 
     @functools.cached_property
@@ -114,15 +119,21 @@ class NormalDistribution(WindDistribution):
         root: Array = (vectors * np.sqrt(values)) @ vectors.T
         return root
 
-    def _deviation(self, case: Case) -> Array:
+    def _moments(self, case: Case) -> tuple[Array, Array]:
+        """The mean and the deviation before clipping, as (farms, periods)."""
+        mean = case.forecast_mw
+        if self.std_fraction is not None:
+            return mean, self.std_fraction * mean
+        return mean, self._deviation_mw(case)
+
+    def _deviation_mw(self, case: Case) -> Array:
         if self.covariance_mw2 is not None:
             variance: Array = np.diag(self.covariance_mw2).clip(0)
             return np.sqrt(variance).reshape(case.wind_shape)
         if isinstance(self.std_mw, dict):
             return case.table(self.std_mw[farm.name] for farm in case.grid.wind_farms)
-        if self.std_mw is not None:
-            return case.table(self.std_mw for _ in case.grid.wind_farms)
-        return (self.std_fraction or 0.0) * case.forecast_mw
+        assert self.std_mw is not None
+        return np.broadcast_to(case.table([self.std_mw]), case.wind_shape)
 
     def problems(self) -> Iterator[Problem]:
         given = [key for key in _DEVIATIONS if getattr(self, key) is not None]
@@ -186,7 +197,7 @@ def _over_farms(errors: Array, correlation: float) -> Array:
     if (farms := errors.shape[1]) == 1:
         return errors
     own, common = np.sqrt(1 - correlation), np.sqrt(max(0, 1 + (farms - 1) * correlation))
-    shared = (common - own) * errors.mean(axis=1, keepdims=True)
+    shared = np.full((1, farms), (common - own) / farms) @ errors
     errors *= own
     errors += shared
     return errors

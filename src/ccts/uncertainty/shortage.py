@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccts.domain.case import Case
+from ccts.domain.distribution import Quantile
 from ccts.domain.fields import Array
 
 _MOST_PIECES = 20_000
@@ -33,6 +34,8 @@ class Shortage:
     """Wind sorted along its first axis. It shows where the function bends."""
     is_sample_mean: bool = False
     """Whether the function is exactly the mean over `sorted_mw`."""
+    quantile: Quantile | None = None
+    """From a slope to where the function has it, if that is known."""
 
     @classmethod
     def of_sample(cls, wind_mw: Array) -> "Shortage":
@@ -45,7 +48,11 @@ class Shortage:
             came = np.take_along_axis(sums, short[None], axis=0)[0]
             return (short * committed_mw - came).clip(0) / len(ranked), short / len(ranked)
 
-        return cls(tangent, ranked, is_sample_mean=True)
+        def quantile(probability: Array) -> Array:
+            rank = (probability * len(ranked)).astype(np.intp).clip(max=len(ranked) - 1)
+            return np.asarray(np.take_along_axis(ranked, rank[None], axis=0)[0])
+
+        return cls(tangent, ranked, is_sample_mean=True, quantile=quantile)
 
     @classmethod
     def of_steps(cls, levels_mw: Array, below: Array) -> "Shortage":
@@ -70,7 +77,7 @@ class Shortage:
             assert found is not None
             return found
 
-        return cls(tangent, np.sort(wind_mw, axis=0))
+        return cls(tangent, np.sort(wind_mw, axis=0), quantile=distribution._exact_quantile(case))
 
     def pieces(self) -> tuple[Array, Array]:
         """Straight pieces from 0 MW on that never lie above the function: widths and slopes.
