@@ -13,6 +13,7 @@ from pygments.formatters import HtmlFormatter
 ROOT = Path(__file__).parents[2]
 LINK = re.compile(r"(?<=\]\()(?!https?:|#)[^)#]+")
 FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
+SHORT_CODE = re.compile(r"<code>(?=[^<\n]{1,24}</code>)")
 TABLE = re.compile(r"<table>.*?</table>", re.DOTALL)
 REMOTE = re.compile(r"""<(?:link|script|img|iframe)\b[^>]*["'](?:https?:)?//[^>]*""")
 SENTENCE = 45  # Characters in a cell.
@@ -52,6 +53,7 @@ def on_page_markdown(markdown, page, **_):
 
 
 def on_page_content(content, **_):
+    content = SHORT_CODE.sub('<code class="short">', content)
     return TABLE.sub(_table, FORMULA.sub(_formula, content))
 
 
