@@ -101,9 +101,9 @@ def _class(name, cls):
     yield prose(inspect.getdoc(cls))
     if bases := _public_bases(cls):
         yield f"A subclass of {_links(f'ccts.{base.__name__}' for base in bases[:1])}."
-    if cls in _FORMATS:
+    if cls in _FORMATS and attrs.fields(cls):
         names = ", ".join(f"`{field.name}`" for field in attrs.fields(cls))
-        yield f"[Fields](formats.md#{_FORMATS[cls]})" + (f": {names}." if names else ": none.")
+        yield f"[Fields](formats.md#{_FORMATS[cls]}): {names}."
     elif rows := list(_fields(cls)):
         width = 3 if any(meaning for _, _, meaning in rows) else 2
         yield table(("Field", "Type", "Meaning")[:width], [row[:width] for row in rows])
