@@ -1,5 +1,7 @@
 """The sampled problem of section III-A, exactly."""
 
+import math
+
 from ccts.allocation.fitting import Allocator
 from ccts.allocation.minorant import Minorant
 from ccts.allocation.tails import tails_of
@@ -12,6 +14,8 @@ from ccts.solving.problem import CommitmentProblem
 from ccts.solving.search import Search
 
 _LARGE_SAMPLE = 3_000  # Steps of the strong formulation, past which bounds are tried first.
+_CUTS = 4
+_WORTH_CUTTING = 0.1  # What the last cut must have added to the bound, as a share of the gap.
 _REFINEMENTS = 5  # Each is far quicker than writing the sample out.
 
 
@@ -49,12 +53,10 @@ def _bound_from_both_sides(search: Search[CommitmentModel], required: Array, all
     allocator.run()
     levels_mw = allocator.hand_over(search)
 
-    minorant = Minorant.around([levels_mw], required, groups, allowed)
-    minorant.impose(model, minorant.count(required, groups), allowed, allocator.floors_mw)
-    relaxation = Search(model, search.gap / 3, search.control)
-    search.prove(relaxation.relax().bound)
+    _impose_cuts(search, levels_mw, allocator.floors_mw, required, allowed)
     if search.closed:
         return
+    relaxation = Search(model, search.gap / 3, search.control)
     relaxation.run()
     search.prove(relaxation.bound)
     for _ in range(_REFINEMENTS):
@@ -63,3 +65,33 @@ def _bound_from_both_sides(search: Search[CommitmentModel], required: Array, all
         allocator.refine(relaxation.best)
         allocator.hand_over(search)
     model.chance.require(allocator.floors_mw)
+
+
+def _impose_cuts(
+    search: Search[CommitmentModel],
+    levels_mw: Array,
+    floors_mw: Array,
+    required: Array,
+    allowed: int,
+) -> None:
+    """Leave a minorant on the model, and prove the bound of its linear relaxation.
+
+    The first cut is tight at the fitted levels. Each further one is tight halfway to where the
+    relaxation escaped, which raises the bound much faster than cutting there does.
+    """
+    model, centres_mw, previous = search.model, [levels_mw], -math.inf
+    assert model.chance is not None
+    groups = model.chance.rows.groups
+    while True:
+        minorant = Minorant.around(centres_mw, required, groups, allowed)
+        budgets = minorant.impose(model, minorant.count(required, groups), allowed, floors_mw)
+        relaxed = Search(model, search.gap / 3, search.control).relax()
+        search.prove(relaxed.bound)
+        if search.closed or not relaxed.found or len(centres_mw) == _CUTS:
+            return
+        if relaxed.bound - previous <= _WORTH_CUTTING * search.gap * abs(relaxed.bound):
+            return
+        previous = relaxed.bound
+        centres_mw.append((levels_mw + model.totals_mw(relaxed.values)) / 2)
+        for budget in budgets:
+            budget.lift()
