@@ -11,6 +11,7 @@ import attrs
 
 from ccts import plugins
 from ccts.domain.fields import Array, alternatives, described, fields_of
+from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.io import packed
 from ccts.io.documents import FORMATS, VERSION
 from ccts.io.structure import COST_TYPES
@@ -84,6 +85,7 @@ class _Definitions:
             return {"type": "array", "items": self.of(items[0], bounds), **size}
         if kind.__name__ not in self.by_name:
             define = self._plugin if kind in plugins.BUILT_IN else self._object
+            self.by_name[kind.__name__] = {}  # It may mention itself.
             self.by_name[kind.__name__] = {"description": summary(kind), **define(kind)}
         return {"$ref": f"#/$defs/{kind.__name__}"}
 
@@ -95,7 +97,8 @@ class _Definitions:
             "properties": {"type": {"type": "string", "not": {"enum": list(kinds)}}},
             "required": ["type"],
         }
-        return {"anyOf": [*(self.of(cls, {}) for cls in kinds.values()), other]}
+        several = [{"type": "array", "items": self.of(base, {})}] * (base is ChanceConstraintPolicy)
+        return {"anyOf": [*(self.of(cls, {}) for cls in kinds.values()), other, *several]}
 
     def _object(self, cls: type) -> Schema:
         properties: Schema = {"type": {"const": TYPE_NAMES[cls]}} if cls in TYPE_NAMES else {}

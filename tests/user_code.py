@@ -70,6 +70,11 @@ case = ccts.Case(
 )
 case = attrs.evolve(case, uncertainty=Uniform(2)).with_changed("G", max_mw=8).with_added(unit)
 case = attrs.evolve(case, policy=Floor(least_mw=2, risk=0.1))
+case = attrs.evolve(case, policy=[*case.policies, Evening(utilization=0.5, risk=0.1)])
+highest: float = case.policy.risk if case.policy else 1
+ccts.Case(
+    periods=2, grid=grid, policy=[Floor(least_mw=2, risk=0.1), Evening(risk=0, utilization=1)]
+)
 share: float = ccts.JointPolicy(utilization=0.5, risk=0.1).utilization
 most_mw: float = case.element("G", ccts.ThermalUnit).max_mw
 result = ccts.solve(case, ccts.Settings(sampler=Forecast(2)))

@@ -10,6 +10,7 @@ from ccts.domain import schedule
 from ccts.domain.fields import Series, alternatives, described, fields_of, in_words
 from ccts.domain.handover import Handover
 from ccts.results import backtest, result, roll, simulation, sweep
+from ccts.results.policies import PolicyTerms
 from schemas.generate import TYPE_NAMES, summary
 
 INTRODUCTION = """\
@@ -110,7 +111,11 @@ PARTS = {
         "`binding_outages[]`": simulation.OutageOperation,
     },
     "Roll": {"From `roll`": ccts.Roll, "`windows[]`": roll.Window, "`operation`": roll.Operation},
-    "Sweep": {"From `sweep`": ccts.Sweep, "`points[]`": sweep.SweepPoint},
+    "Sweep": {
+        "From `sweep`": ccts.Sweep,
+        "`points[]`": sweep.SweepPoint,
+        "`points[].policies[]`, and a backtest's `policies[]`": PolicyTerms,
+    },
     "Backtest": {
         "From `backtest`": ccts.Backtest,
         "`summary[]`": backtest.BacktestSummary,

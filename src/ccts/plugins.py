@@ -5,10 +5,12 @@ package declares as entry points. Nothing in a file can name a module to import.
 """
 
 import importlib.metadata
+from collections.abc import Sequence
 
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import Recourse, RedispatchRecourse, ShortageRecourse
+from ccts.domain.several_policies import SeveralPolicies
 from ccts.errors import InputError, brief, suggestion
 from ccts.model.formulations import (
     AutoFormulation,
@@ -17,6 +19,7 @@ from ccts.model.formulations import (
     StrongFormulation,
 )
 from ccts.policies.published import HorizonPolicy, HourlyPolicy, JointPolicy
+from ccts.results.policies import PolicyTerms
 from ccts.uncertainty.ensemble import EnsembleDistribution
 from ccts.uncertainty.history import HistoryDistribution
 from ccts.uncertainty.normal import NormalDistribution
@@ -106,11 +109,20 @@ def named(base: type, name: str) -> type:
 
 def name_of(instance: object) -> str:
     """Its registered name, or else its class's full name, which is only a label."""
+    if isinstance(instance, SeveralPolicies):
+        return " + ".join(map(name_of, instance.policies))
     cls = type(instance)
     base = base_of(cls)
     load_installed(base)
     names = (name for name, kind in _registered[base].items() if kind is cls)
     return next(names, None) or getattr(instance, "stands_for", None) or _qualified(cls)
+
+
+def terms_of(policies: Sequence[ChanceConstraintPolicy]) -> tuple[PolicyTerms, ...]:
+    return tuple(
+        PolicyTerms(policy=name_of(p), promised_risk=p.risk, promised_utilization=p.utilization)
+        for p in policies
+    )
 
 
 def base_of(cls: type) -> type:

@@ -133,8 +133,11 @@ class Outcome(_Block):
 
     def policy_rows(self):
         """For each group with rows, how far each falls short, and the most that it can."""
-        policy = self.case.policy if self.grid.wind_farms else None
-        groups = [list(group) for group in policy.groups(self.case)] if policy else []
+        policies = self.case.policies if self.grid.wind_farms else ()
+        return [group for policy in policies for group in self._groups_of(policy)]
+
+    def _groups_of(self, policy):
+        groups = [list(group) for group in policy.groups(self.case)]
         weights = np.array([row.weights for group in groups for row in group])
         if not weights.size:
             return []

@@ -68,10 +68,11 @@ def _plans(case, unit):
 def _requirements(case, wind_mw):
     """Each way to drop scenarios, as the (weights, MW) that the committed wind must then reach."""
     choices = []
-    for group in case.policy.groups(case) if case.policy and wind_mw is not None else ():
+    policies = case.policies if wind_mw is not None else ()
+    for policy, group in ((each, group) for each in policies for group in each.groups(case)):
         weights = np.stack([row.weights for row in group])
-        required = case.policy.required(weights, wind_mw)
-        if kept := len(wind_mw) - droppable(case.policy.risk, len(wind_mw)):
+        required = policy.required(weights, wind_mw)
+        if kept := len(wind_mw) - droppable(policy.risk, len(wind_mw)):
             levels = {tuple(np.max(some, 0)) for some in itertools.combinations(required, kept)}
             least = [a for a in levels if sum(all(np.less_equal(b, a)) for b in levels) == 1]
             choices.append([list(zip(weights, level, strict=True)) for level in least])

@@ -81,7 +81,8 @@ def build_reference(case, wind_mw, *, formulation="strong", solver="cbc"):
     if grid.wind_farms:
         wind_mw = np.clip(wind_mw, 0, case.capacity_mw)
         _shortage(m, case, committed, wind_mw, costs)
-        _policy(m, case, committed, wind_mw, joint_rows)
+        for policy in case.policies:
+            _policy(m, case, policy, committed, wind_mw, joint_rows)
     m.objective = mip.minimize(xsum(costs))  # (4)
     return m
 
@@ -225,10 +226,8 @@ def _shortage(m, case, committed, wind_mw, costs):
                 costs.append(price[t] * shortage)
 
 
-def _policy(m, case, committed, wind_mw, joint_rows):
+def _policy(m, case, policy, committed, wind_mw, joint_rows):
     """(17), by section IV."""
-    if (policy := case.policy) is None:
-        return
     total = [xsum(q[t] for q in committed) for t in range(case.periods)]  # (13)
     h = policy.utilization * wind_mw.sum(axis=1)
     q = droppable(policy.risk, len(h))

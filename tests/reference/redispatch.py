@@ -62,9 +62,11 @@ def _promises(m, case, outcomes):
         outcome.balance_unless(z)
     if (risk := operating_terms(case).imbalance_risk) is not None:
         m += xsum(imbalanced) <= droppable(risk, len(outcomes))
-    for group in zip(*(outcome.policy_rows() for outcome in outcomes), strict=True):
+    groups = zip(*(outcome.policy_rows() for outcome in outcomes), strict=True)
+    risks = [policy.risk for policy in case.policies for rows in policy.groups(case) if list(rows)]
+    for group, risk in zip(groups, risks, strict=bool(case.grid.wind_farms)):
         broken = [m.add_var(var_type=BINARY) for _ in outcomes]
-        m += xsum(broken) <= droppable(case.policy.risk, len(outcomes))
+        m += xsum(broken) <= droppable(risk, len(outcomes))
         for rows, y, z in zip(group, broken, imbalanced, strict=True):
             m += y >= z
             for short, most_mw in rows:

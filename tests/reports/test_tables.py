@@ -57,7 +57,8 @@ def test_an_infeasible_point_is_a_row():
 
 
 def test_a_backtest_has_its_days():
-    *own, nested = (key for key in attrs.fields_dict(BacktestDay) if key != "handover")
+    elsewhere = "handover", "groups_by_policy"  # The table `policies` has a list's groups.
+    *own, nested = (key for key in attrs.fields_dict(BacktestDay) if key not in elsewhere)
     columns = [*own, *(f"{nested}_{key}" for key in attrs.fields_dict(OperatedDay))]
     assert list(rows(made_up.backtest(), "days")[0]) == columns
     assert rows(made_up.backtest(), "days")[3]["date"] == "2020-07-04"

@@ -27,7 +27,7 @@ def test_errors_by_level_are_those_of_the_history(result):
 
 
 def test_the_observed_risk_is_the_one_that_the_verdict_quotes(result):
-    own = next(each for each in WindHistory.of(result).observed() if each.promised == 0.2)
+    own = next(each for each in WindHistory.of(result).observed()[0] if each.promised == 0.2)
     quoted = int(re.search(r"(\d+) of the last 200 days", result.risk.basis)[1])
     assert own.calibrated * own.days == pytest.approx(quoted, abs=2)
 

@@ -104,15 +104,15 @@ def test_negative_rows_are_calibrated_for_the_shape_of_their_levels():
     case = wind_case(uncertainty=history, policy=policy)
     even = Promise.of(case)
     own = even.at_levels(levels_at(case, shape, 0.1))
-    assert "split between the rows evenly" in even.calibration.basis
-    assert "as the schedule splits it" in own.calibration.basis
+    assert "split between the rows evenly" in even.calibrations[0].basis
+    assert "as the schedule splits it" in own.calibrations[0].basis
 
     def real_risk(promise):
         shares = []
         for forecast_mw in (15, 28, 42, 56, 70):
             day = wind_case(forecast_mw=forecast_mw, uncertainty=history, policy=policy)
             wind = lulls(np.full((5000, 2, 4), forecast_mw), np.random.default_rng(4))
-            levels_mw = levels_at(day, shape, promise.calibration.risk)
+            levels_mw = levels_at(day, shape, promise.calibrations[0].risk)
             shares.append((-wind.sum(axis=1) > levels_mw).any(axis=1).mean())
         return np.mean(shares)
 
@@ -122,7 +122,10 @@ def test_negative_rows_are_calibrated_for_the_shape_of_their_levels():
 def test_a_small_risk_of_low_wind_needs_many_days():
     case = wind_case(uncertainty=made_up_history(60), policy=Floor(utilization=1, risk=0.01))
     promise = Promise.of(case)
-    for calibration in (promise.calibration, promise.at_levels(np.full(4, -70.0)).calibration):
+    for calibration in (
+        promise.calibrations[0],
+        promise.at_levels(np.full(4, -70.0)).calibrations[0],
+    ):
         assert not calibration.supported
         assert calibration.basis.endswith("a risk of 1% on real days: that takes at least 99.")
 
@@ -139,7 +142,7 @@ def test_a_solve_is_held_to_the_risk_for_its_own_levels():
     assert result.risk.certified
     assert result.risk.supported
     assert "as the schedule splits it" in result.risk.basis
-    assert result.risk.upper_limit < 0.9 * even.calibration.risk
+    assert result.risk.upper_limit < 0.9 * even.calibrations[0].risk
 
 
 def test_a_schedule_that_the_policy_does_not_bind_is_solved_once():

@@ -105,7 +105,7 @@ def test_the_published_bound_warns_of_many_constraints_and_of_dependent_draws(he
     notes = " ".join(
         ccts.Validator(rounds=1).validate(closed_form.case("hourly"), settings, here).notes
     )
-    assert "this policy has 2" in notes
+    assert "this case has 2" in notes
     assert "needs independent draws" in notes
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ccts.domain.fields import Array
 from ccts.model.builder import CommitmentModel
@@ -77,8 +77,8 @@ class Atoms:
             sums |= (sums << int(count)) & within
         return sums.bit_length() - 1 > above
 
-    def impose(self, model: CommitmentModel, counts: Array, allowed: int) -> None:
-        """Let the atoms that break each group count for at most `allowed`."""
+    def impose(self, model: CommitmentModel, counts: Array, allowed: ArrayLike) -> None:
+        """Let the atoms that break each group count for at most its `allowed`."""
         assert model.chance is not None
         model.chance.formulate_atoms(self.required_mw, counts, allowed)
 

@@ -10,12 +10,11 @@ import numpy as np
 from ccts.allocation.atoms import Atoms
 from ccts.allocation.cuts import CuttingPlanes
 from ccts.allocation.minorant import Minorant
-from ccts.allocation.tails import tails_of
+from ccts.allocation.tails import row_floors, tails_of
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW
 from ccts.model.builder import CommitmentModel
-from ccts.model.star import floors_of
-from ccts.policies.rows import PolicyRows
+from ccts.policies.rows import Counts, PolicyRows
 from ccts.solving.problem import CommitmentProblem
 from ccts.solving.search import Search
 
@@ -29,12 +28,12 @@ _ANY_SCHEDULE = 0.9  # As a gap.
 
 
 def relaxation_around(
-    problem: CommitmentProblem, rows: PolicyRows, totals_mw: Array, required: Array, allowed: int
+    problem: CommitmentProblem, rows: PolicyRows, totals_mw: Array, required: Array, allowed: Counts
 ) -> Relaxation:
     """One that is tight near a good schedule's totals, on samples like `required`."""
     if atoms := Atoms.of([required]):
         return atoms
-    tails = tails_of([required], rows.joint_groups, allowed)
+    tails = tails_of([required], rows.joint_groups, allowed[rows.sizes > 1], len(required))
     if not any(len(jumps) for tail in tails for jumps in tail.jumps_mw):
         return Minorant.around([totals_mw], required, rows.groups, allowed)
     # Across a jump one cut is loose, so cut again wherever the relaxation escapes to.
@@ -44,7 +43,7 @@ def relaxation_around(
 
 
 def lower_bound(
-    problem: CommitmentProblem, relaxation: Relaxation | None, counts: Array, allowed: int
+    problem: CommitmentProblem, relaxation: Relaxation | None, counts: Array, allowed: Counts
 ) -> float | None:
     """Proven, on every schedule that breaks each group in at most `allowed` counted scenarios."""
     search = problem.search()
@@ -55,7 +54,7 @@ def lower_bound(
 
 
 def impossible_demand(
-    problem: CommitmentProblem, required: Array, allowed: int, centre_mw: Array | None
+    problem: CommitmentProblem, required: Array, allowed: Counts, centre_mw: Array | None
 ) -> Callable[[CommitmentModel], object] | None:
     """If every schedule is proven to break more than `allowed` scenarios, a demand that shows it.
 
@@ -70,13 +69,14 @@ def impossible_demand(
         demand(model)
         return Search(model, problem.gap, problem.control).run() == "infeasible"
 
-    floors_mw = floors_of(required, allowed) - TOLERANCE_MW
+    floors_mw = row_floors(required, allowed[rows.group_of]) - TOLERANCE_MW
     if fails(floors := _levels(floors_mw)):
         return floors
     if not rows.joint_groups:
         return None
-    tails = tails_of([required], rows.groups, allowed)
-    even_mw = np.concatenate([tail.rescaled(tail.needs_mw[:, 0]) for tail in tails])
+    even_mw = np.full(len(rows.names), -np.inf)
+    for tail in tails_of([required], rows.groups, allowed, len(required)):
+        even_mw[tail.group] = tail.rescaled(tail.needs_mw[:, 0])
     if atoms := Atoms.of([required]):
         proven = fails(lambda model: atoms.impose(model, atoms.counts, allowed))
     else:

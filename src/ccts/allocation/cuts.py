@@ -1,11 +1,14 @@
 """Outer approximation: a relaxation of the sampled problem, tightened where its optimum lies."""
 
+import numpy as np
+
 from ccts.allocation.minorant import Minorant
 from ccts.allocation.tails import UNDER_MW
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW
 from ccts.domain.schedule import Status
 from ccts.model.builder import CommitmentModel
+from ccts.policies.rows import Counts
 from ccts.solving.control import Control
 from ccts.solving.search import Search
 
@@ -14,7 +17,7 @@ class CuttingPlanes:
     """Every schedule that breaks at most `allowed` of the scenarios obeys all of its cuts."""
 
     def __init__(
-        self, model: CommitmentModel, required: Array, allowed: int, centre_mw: Array
+        self, model: CommitmentModel, required: Array, allowed: Counts, centre_mw: Array
     ) -> None:
         assert model.chance is not None
         self._model, self._groups = model, model.chance.rows.groups
@@ -41,11 +44,11 @@ class CuttingPlanes:
             if search.best is None:
                 break
             totals = self._model.totals_mw(search.best.values) + UNDER_MW  # For rounding.
-            if self._broken(totals) <= 1.01 * self._allowed:
+            if (self._broken(totals) <= 1.01 * self._allowed).all():
                 break
             self._centres_mw.append(totals)
         return status
 
-    def _broken(self, totals_mw: Array) -> int:
+    def _broken(self, totals_mw: Array) -> Counts:
         short = self._required > totals_mw + TOLERANCE_MW
-        return max(int(short[:, group].any(axis=1).sum()) for group in self._groups)
+        return np.array([short[:, group].any(axis=1).sum() for group in self._groups])

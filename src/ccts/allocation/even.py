@@ -12,9 +12,11 @@ import attrs
 import numpy as np
 
 from ccts.allocation.levels import Allocation, FittingSample, Floors
+from ccts.allocation.tails import row_floors
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW
 from ccts.model.builder import CommitmentModel
+from ccts.policies.rows import Counts, PolicyRows
 from ccts.solving.problem import CommitmentProblem
 from ccts.solving.search import Search
 
@@ -30,12 +32,12 @@ class EvenSample(FittingSample):
         levels_mw = search.model.chance.require(self.levels_mw)
         return Allocation(problem.finish(search, search.run()), "even", levels_mw)
 
-    def _floors_mw(self) -> Floors | None:
+    def _floors_mw(self, rows: PolicyRows) -> Floors | None:
         return None
 
 
 def even_levels_mw(
-    guide: Iterable[Array], sample: Iterable[Array], groups: Sequence[slice], allowed: int
+    guide: Iterable[Array], sample: Iterable[Array], groups: Sequence[slice], allowed: Counts
 ) -> Array:
     """Both are batches of requirements, (scenarios, rows). The guide gives μ and σ."""
     mean_mw, deviation_mw = _moments(guide)
@@ -44,7 +46,7 @@ def even_levels_mw(
     for required in sample:
         scores.append(np.maximum.reduceat((required - mean_mw) / deviation_mw, starts, axis=1))
         top_mw = np.sort(np.vstack([top_mw, required.max(axis=0)]), axis=0)[1:]
-    steps = np.partition(np.concatenate(scores), -allowed - 1, axis=0)[-allowed - 1]
+    steps = row_floors(np.concatenate(scores), allowed)
     # A most that two batches reached is taken for a cap, above which a level would gain nothing.
     cap_mw = np.where(top_mw[1] - top_mw[0] < TOLERANCE_MW / 10, top_mw[1], np.inf)
     return np.asarray(np.minimum(mean_mw + steps.repeat(sizes) * deviation_mw, cap_mw))

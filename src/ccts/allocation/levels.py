@@ -10,10 +10,10 @@ import numpy as np
 
 from ccts.allocation.atoms import Atoms
 from ccts.allocation.fitting import Allocator, Ending
-from ccts.allocation.tails import Tail
+from ccts.allocation.tails import Tail, row_floors
 from ccts.domain.fields import Array
 from ccts.model.builder import CommitmentModel
-from ccts.model.star import floors_of
+from ccts.policies.rows import Counts, PolicyRows
 from ccts.solving.control import halfway_to
 from ccts.solving.outcome import Outcome
 from ccts.solving.problem import CommitmentProblem
@@ -47,16 +47,16 @@ class FittingSample(abc.ABC):
     """Requirements of `size` scenarios, of which `allowed` may break each group."""
 
     size: int
-    allowed: int
+    allowed: Counts
 
     @abc.abstractmethod
     def solve(self, problem: CommitmentProblem, search: Search[CommitmentModel]) -> Allocation:
         """`search` is the problem's, and has not run yet."""
 
     @abc.abstractmethod
-    def _floors_mw(self) -> Floors | None: ...
+    def _floors_mw(self, rows: PolicyRows) -> Floors | None: ...
 
-    def cost_past_jump(self, problem: CommitmentProblem, allowed: int) -> float | None:
+    def cost_past_jump(self, problem: CommitmentProblem, allowed: Counts) -> float | None:
         """Of some schedule that a larger allowance admits; None if no jump is known before it."""
         return None
 
@@ -67,7 +67,7 @@ class FittingSample(abc.ABC):
         """
         chance = search.model.chance
         assert chance is not None
-        if (known := self._floors_mw()) is None:
+        if (known := self._floors_mw(chance.rows)) is None:
             return None
         if search.model.program.is_large:
             return math.inf  # Finding out would take longer than any sample takes to draw.
@@ -94,21 +94,22 @@ class DiscreteSample(FittingSample):
         self.atoms.impose(search.model, self.atoms.counts, self.allowed)
         return Allocation(problem.finish(search, search.run()), "exact")
 
-    def cost_past_jump(self, problem: CommitmentProblem, allowed: int) -> float | None:
-        if not problem.control.seconds() or not self.atoms.add_up_between(self.allowed, allowed):
+    def cost_past_jump(self, problem: CommitmentProblem, allowed: Counts) -> float | None:
+        ranges = set(zip(self.allowed.tolist(), allowed.tolist(), strict=True))
+        if not problem.control.seconds() or not any(self.atoms.add_up_between(*r) for r in ranges):
             return None
         best = _quick_search(problem, self.atoms, allowed).best
         return None if best is None else best.objective
 
-    def _floors_mw(self) -> Floors:
-        shares = 1, 1.1, 0.5, 2
+    def _floors_mw(self, rows: PolicyRows) -> Floors:
+        allowed = self.allowed[rows.group_of]
+        scaled = ((s * allowed).astype(int).clip(max=self.size - 1) for s in (1, 1.1, 0.5, 2))
         floors, looser, higher, lower = (
-            floors_of(
-                self.atoms.required_mw, min(int(s * self.allowed), self.size - 1), self.atoms.counts
-            )
-            for s in shares
+            row_floors(self.atoms.required_mw, each, self.atoms.counts) for each in scaled
         )
-        return Floors(floors, (higher - lower) / math.log(4), looser)
+        spreads, is_free = (higher - lower) / math.log(4), allowed >= self.size
+        floors[is_free], looser[is_free], spreads[is_free] = -np.inf, -np.inf, 0
+        return Floors(floors, spreads, looser)
 
 
 @attrs.frozen(eq=False)
@@ -143,14 +144,15 @@ class DiffuseSample(FittingSample):
         totals_mw = None if search.best is None else search.model.totals_mw(search.best.values)
         return totals_mw, search.control.seconds() > 0
 
-    def _floors_mw(self) -> Floors:
-        floors = np.concatenate([tail.floor_mw for tail in self.tails])
-        spreads = np.concatenate([tail.spread_mw(tail.floor_mw) for tail in self.tails])
+    def _floors_mw(self, rows: PolicyRows) -> Floors:
+        floors, spreads = np.full(len(rows.names), -np.inf), np.zeros(len(rows.names))
+        for tail in self.tails:
+            floors[tail.group], spreads[tail.group] = tail.floor_mw, tail.spread_mw(tail.floor_mw)
         return Floors(floors, spreads, floors - spreads / 10)
 
 
 def _quick_search(
-    problem: CommitmentProblem, atoms: Atoms, allowed: int
+    problem: CommitmentProblem, atoms: Atoms, allowed: Counts
 ) -> Search[CommitmentModel]:
     """For a good schedule without a proof, on a model of its own and in half of the time left."""
     model = problem.model()

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccts.allocation.budget import Jumps, RiskBudget
 from ccts.allocation.curves import RiskCurve, jumps_of
@@ -19,6 +20,7 @@ from ccts.allocation.tails import UNDER_MW, Tail, tails_of
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW
 from ccts.model.builder import CommitmentModel
+from ccts.policies.rows import Counts
 
 _UNIT = np.linspace(-1, 1, 301)
 _NEAR_CENTRE = 0.3 * _UNIT + 12 * _UNIT**5  # In spreads: finest where it matters.
@@ -41,19 +43,30 @@ class Minorant:
 
     @classmethod
     def around(
-        cls, centres_mw: Sequence[Array], required: Array, groups: Sequence[slice], allowed: int
+        cls,
+        centres_mw: Sequence[Array],
+        required: Array,
+        groups: Sequence[slice],
+        allowed: ArrayLike,
     ) -> "Minorant":
         """With a grid that is finest at the first centre, and suits a sample like `required`."""
-        tails = tails_of([required], groups, min(2 * allowed + 20, len(required) - 1))
-        needs = np.concatenate([tail.needs_mw for tail in tails])
-        ranks = (_RANKS * allowed).round().astype(int).clip(max=needs.shape[1] - 1)
-        floor_mw = needs[:, min(round(1.1 * allowed), needs.shape[1] - 1)]
+        allowances = np.broadcast_to(allowed, len(groups))
+        tails = tails_of([required], groups, np.minimum(2 * allowances + 20, len(required) - 1))
+
+        def ranked_mw(shares: Array) -> Array:
+            """Each row's requirements at these shares of its allowance."""
+            ranks = np.outer(allowances, shares).round().astype(int)
+            pairs = zip(tails, ranks, strict=True)
+            return np.concatenate([t.needs_mw[:, own.clip(max=t.allowed)] for t, own in pairs])
+
+        floor_mw, grid_mw = ranked_mw(np.array([1.1]))[:, 0], ranked_mw(_RANKS)
+        lowest_mw = np.concatenate([tail.needs_mw[:, -1:] for tail in tails])
         centres = np.maximum(centres_mw, floor_mw)
         spreads = np.array([_spread_mw(centre, tails) for centre in centres])
         near = centres[0, :, None] + spreads[0, :, None] * _NEAR_CENTRE
-        edges = [near.clip(needs[:, -1:]), needs[:, ranks], needs[:, -1:] - UNDER_MW]
+        edges = [near.clip(lowest_mw), grid_mw, lowest_mw - UNDER_MW]
         # Two edges just under each atom show exactly where its count sets in.
-        atoms = _repeated(np.take(needs, np.unique(ranks), axis=1), needs)
+        atoms = _repeated(grid_mw, [row for tail in tails for row in tail.needs_mw])
         edges += [atoms - UNDER_MW, atoms - 2 * UNDER_MW]
         return cls(centres, spreads, centres - floor_mw, np.sort(np.hstack(edges), axis=1))
 
@@ -71,9 +84,9 @@ class Minorant:
                 counts[:, row] = [np.bincount(each, minlength=counts.shape[2]) for each in chosen]
         return np.asarray(counts[..., :0:-1].cumsum(axis=2)[..., ::-1])
 
-    def floors_mw(self, counts: Array, allowed: int) -> Array:
-        """Totals below which a row breaks more than `allowed` scenarios by itself."""
-        too_many = np.where(counts[0] > allowed, self._edges_mw(), -np.inf)
+    def floors_mw(self, counts: Array, allowed: ArrayLike) -> Array:
+        """Totals below which a row breaks more than its `allowed` scenarios by itself."""
+        too_many = np.where(counts[0] > np.reshape(allowed, (-1, 1)), self._edges_mw(), -np.inf)
         return np.asarray(too_many.max(axis=1) - TOLERANCE_MW)
 
     def curves(self, counts: Array, floors_mw: Array, group: slice) -> list[RiskCurve]:
@@ -88,18 +101,20 @@ class Minorant:
         return curves
 
     def impose(
-        self, model: CommitmentModel, counts: Array, allowed: int, floors_mw: Array | None = None
+        self, model: CommitmentModel, counts: Array, allowed: Counts, floors_mw: Array | None = None
     ) -> list[RiskBudget]:
         """Add what every schedule obeys that breaks each group in at most `allowed` scenarios."""
         assert model.chance is not None
-        floors_mw = self.floors_mw(counts, allowed) if floors_mw is None else floors_mw
+        rows = model.chance.rows
+        if floors_mw is None:
+            floors_mw = self.floors_mw(counts, allowed[rows.group_of])
         floors_mw, budgets = model.chance.require(floors_mw), []
-        for group in model.chance.rows.joint_groups:
+        for group, most in zip(rows.joint_groups, allowed[rows.sizes > 1].tolist(), strict=True):
             curves = self.curves(counts, floors_mw, group)
-            jumps = [jumps_of(RiskCurve(mw, ways[0]), allowed) for mw, ways in curves]
+            jumps = [jumps_of(RiskCurve(mw, ways[0]), most) for mw, ways in curves]
             own = [RiskCurve(mw, ways[1:]) for mw, ways in curves]
             levels, binaries = model.chance.levels[group], Jumps(model.program, jumps)
-            budgets.append(RiskBudget(model.program, levels, own, binaries, allowed))
+            budgets.append(RiskBudget(model.program, levels, own, binaries, most))
         return budgets
 
     def _edges_mw(self) -> Array:
@@ -120,7 +135,7 @@ def _closest(needs: Array, centre_mw: Array, spread_mw: Array, reach_mw: Array) 
     return np.asarray(np.where(excess > TOLERANCE_MW, excess / spread_mw[:, None], below).argmax(0))
 
 
-def _repeated(chosen: Array, needs: Array) -> Array:
+def _repeated(chosen: Array, needs: Sequence[Array]) -> Array:
     """Those of each row's `chosen` values that its `needs` hold more than once, padded."""
     found = [
         np.intersect1d(some, row[1:][np.diff(row) > -UNDER_MW / 100])

@@ -8,7 +8,7 @@ from ccts.allocation.tails import tails_of
 from ccts.domain.fields import Array
 from ccts.model.builder import CommitmentModel
 from ccts.model.formulations import FormulationStrategy
-from ccts.policies.rows import allowed_violations
+from ccts.policies.rows import Counts
 from ccts.solving.outcome import Outcome
 from ccts.solving.problem import CommitmentProblem
 from ccts.solving.search import Search
@@ -29,14 +29,15 @@ def solve_sample(
     if (chance := search.model.chance) is None:
         return problem.finish(search, search.run(), wind_mw)
     required = chance.rows.required(wind_mw)
-    allowed = allowed_violations(chance.rows.policy.risk, len(wind_mw))
+    allowed = chance.rows.allowed(len(wind_mw))
 
     def require(model: CommitmentModel) -> None:
         assert model.chance is not None
         model.chance.formulate(formulation, required, allowed)
 
-    steps = allowed * sum(group.stop - group.start for group in chance.rows.joint_groups)
-    if steps > _LARGE_SAMPLE and allowed < len(wind_mw) and formulation._may_be_skipped():
+    sizes = chance.rows.sizes
+    steps = (allowed * sizes)[(sizes > 1) & (allowed < len(wind_mw))].sum()
+    if steps > _LARGE_SAMPLE and formulation._may_be_skipped():
         _bound_from_both_sides(search, required, allowed)
     if not search.closed and problem.control.seconds():
         require(search.model)
@@ -44,12 +45,15 @@ def solve_sample(
     return problem.finish(search, search.run(), wind_mw, require)
 
 
-def _bound_from_both_sides(search: Search[CommitmentModel], required: Array, allowed: int) -> None:
+def _bound_from_both_sides(
+    search: Search[CommitmentModel], required: Array, allowed: Counts
+) -> None:
     """Try to close the gap between fitted levels and a minorant, with no binary per scenario."""
     model = search.model
     assert model.chance is not None
     groups = model.chance.rows.groups
-    allocator = Allocator(model, tails_of([required], groups, allowed), search.gap, search.control)
+    tails = tails_of([required], groups, allowed, len(required))
+    allocator = Allocator(model, tails, search.gap, search.control)
     allocator.run()
     levels_mw = allocator.hand_over(search)
 
@@ -72,7 +76,7 @@ def _impose_cuts(
     levels_mw: Array,
     floors_mw: Array,
     required: Array,
-    allowed: int,
+    allowed: Counts,
 ) -> None:
     """Leave a minorant on the model, and prove the bound of its linear relaxation.
 

@@ -1,15 +1,17 @@
 """The top order statistics of each row's requirements: only those scenarios can be dropped."""
 
 import functools
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ccts.allocation.curves import RiskCurve, jumps_of
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW
+from ccts.model.star import floors_of
 
 Ranks = NDArray[np.intp]
 
@@ -178,17 +180,40 @@ def _exceeding(falling_mw: Array, levels_mw: Array) -> Ranks:
     return np.asarray(len(falling_mw) - met)
 
 
-def tails_of(batches: Iterable[Array], groups: Iterable[slice], allowed: int) -> list[Tail]:
-    """From batches of requirements, (scenarios, rows), holding little more than the tails."""
-    rows: list[_Largest] = []
-    size = 0
+def tails_of(
+    batches: Iterable[Array], groups: Sequence[slice], allowed: ArrayLike, size: float = math.inf
+) -> list[Tail]:
+    """From batches of requirements, (scenarios, rows), holding little more than the tails.
+
+    A group that may break in all `size` scenarios asks for nothing, and gets no tail.
+    """
+    allowances = zip(groups, np.broadcast_to(allowed, len(groups)).tolist(), strict=True)
+    held = [
+        (group, [_Largest(count + 1) for _ in range(group.start, group.stop)])
+        for group, count in allowances
+        if count < size
+    ]
+    seen = 0
     for required in batches:
-        rows = rows or [_Largest(allowed + 1) for _ in range(required.shape[1])]
-        for row, needs in zip(rows, np.ascontiguousarray(required.T), strict=True):
-            row.add(needs, size)
-        size += len(required)
-    needs, scenarios = map(np.stack, zip(*(row.falling() for row in rows), strict=True))
-    return [Tail(group, needs[group], scenarios[group], size) for group in groups]
+        by_row = np.ascontiguousarray(required.T)
+        for group, rows in held:
+            for row, needs in zip(rows, by_row[group], strict=True):
+                row.add(needs, seen)
+        seen += len(required)
+    tails = []
+    for group, rows in held:
+        needs, scenarios = map(np.stack, zip(*(row.falling() for row in rows), strict=True))
+        tails.append(Tail(group, needs, scenarios, seen))
+    return tails
+
+
+def row_floors(required: Array, allowed: Ranks, counts: Array | None = None) -> Array:
+    """`floors_of`, where each row has an allowance of its own; −∞ if that is the whole sample."""
+    floors_mw = np.full(len(allowed), -np.inf)
+    size = len(required) if counts is None else counts.sum()
+    for count in np.unique(allowed[allowed < size]).tolist():
+        floors_mw[allowed == count] = floors_of(required[:, allowed == count], count, counts)
+    return floors_mw
 
 
 class _Largest:

@@ -47,7 +47,7 @@ class OutcomeChecker:
         self._running_costs = RunningCosts(case)
         self._ranges = Ranges(case)
         self._network = Network(case)
-        self._policy = PolicyRows(case)
+        self._policies = [PolicyRows(case, policy) for policy in case.policies]
 
     def check(self, wind_mw: Array, dispatch: Dispatch) -> OutcomeVerdict:
         """`wind_mw` is the wind that came, as (farms, periods). It is cut to the capacity."""
@@ -105,10 +105,10 @@ class OutcomeChecker:
         yield from buses.at_least("dumping", buses.series["dumped_mw"], "the least", np.zeros(1))
 
     def _all_groups(self) -> Mask:
-        return np.ones(len(self._policy.groups), dtype=bool)
+        return np.ones(sum(len(rows.groups) for rows in self._policies), dtype=bool)
 
     def _broken_groups(self, used_mw: Array, wind_mw: Array) -> Mask:
-        groups_mw = self._policy.short_mw(used_mw, wind_mw[np.newaxis])
+        groups_mw = [mw for rows in self._policies for mw in rows.short_mw(used_mw, wind_mw[None])]
         # Negated, so that a requirement of NaN is not met.
         return np.array([not (mw <= TOLERANCE_MW).all() for mw in groups_mw], dtype=bool)
 

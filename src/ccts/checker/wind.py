@@ -12,7 +12,7 @@ from ccts.checker.findings import tolerance_mw
 from ccts.checker.tables import Table
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.domain.policy import TOLERANCE_MW
+from ccts.domain.policy import TOLERANCE_MW, ChanceConstraintPolicy
 from ccts.errors import Problem
 
 
@@ -61,15 +61,14 @@ def plan_violations(case: Case, farms: Table) -> Iterator[Problem]:
 
 
 class PolicyRows:
-    """The rows of the case's policy, in its groups that have any. Without wind there are none."""
+    """The rows of one policy, in its groups that have any. Without wind there are none."""
 
-    def __init__(self, case: Case) -> None:
-        self._policy = policy = case.policy
-        groups = policy.groups(case) if policy is not None and case.grid.wind_farms else ()
+    def __init__(self, case: Case, policy: ChanceConstraintPolicy) -> None:
+        self._policy = policy
         self.groups: list[list[str]] = []
         """The rows' names."""
         weights: list[tuple[NDArray[Any], ...]] = []
-        for group in groups:
+        for group in policy.groups(case) if case.grid.wind_farms else ():
             names = []
             for row in group:
                 names.append(row.name)
@@ -84,7 +83,7 @@ class PolicyRows:
 
     def short_mw(self, counted_mw: Array, wind_mw: Array) -> list[Array]:
         """For each group, how far `counted_mw` falls short of each row, as (scenarios, rows)."""
-        if self._policy is None or not self.groups:
+        if not self.groups:
             return []
         if self._policy._requires_a_share:
             flat_mw = wind_mw.reshape(len(wind_mw), -1)
@@ -97,19 +96,18 @@ class PolicyRows:
 
 
 def policy_violations(case: Case, committed_mw: Array, wind_mw: Array) -> Iterator[Problem]:
-    """One problem for each group that more than ⌊εN⌋ scenarios break."""
-    if case.policy is None:
-        return
-    policy = PolicyRows(case)
-    # The product may fall a rounding error short of a whole number, as 0.58 × 50 does.
-    allowed = math.floor(case.policy.risk * len(wind_mw) * (1 + 1e-14))
-    for names, group_mw in zip(policy.groups, policy.short_mw(committed_mw, wind_mw), strict=True):
-        worst_mw = group_mw.max(axis=1)
-        if (broken := np.count_nonzero(~(worst_mw <= TOLERANCE_MW))) > allowed:
-            first_too_many = np.argsort(-worst_mw)[allowed]
-            name = names[group_mw[first_too_many].argmax()]
-            cause = (
-                f"is broken in {broken} of {len(wind_mw)} scenarios, but may be in {allowed}: "
-                f"the committed wind is {worst_mw[first_too_many]:.6g} MW short"
-            )
-            yield Problem(f"policy, {name}", cause)
+    """One problem for each group that more than its own ⌊εN⌋ scenarios break."""
+    for index, policy in enumerate(case.policies):
+        rows, place = PolicyRows(case, policy), "policy" + f"[{index}]" * (len(case.policies) > 1)
+        # The product may fall a rounding error short of a whole number, as 0.58 × 50 does.
+        allowed = math.floor(policy.risk * len(wind_mw) * (1 + 1e-14))
+        for names, group_mw in zip(rows.groups, rows.short_mw(committed_mw, wind_mw), strict=True):
+            worst_mw = group_mw.max(axis=1)
+            if (broken := np.count_nonzero(~(worst_mw <= TOLERANCE_MW))) > allowed:
+                first_too_many = np.argsort(-worst_mw)[allowed]
+                name = names[group_mw[first_too_many].argmax()]
+                cause = (
+                    f"is broken in {broken} of {len(wind_mw)} scenarios, but may be in {allowed}: "
+                    f"the committed wind is {worst_mw[first_too_many]:.6g} MW short"
+                )
+                yield Problem(f"{place}, {name}", cause)

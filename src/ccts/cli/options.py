@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def add_policy_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("policy", "in place of the case's").add_argument
     add("--policy", metavar="NAME", help="horizon, hourly, joint or a plug-in")
-    add("--risk", type=float, metavar="SHARE", help="probability that the policy may fail")
+    add("--risk", type=float, metavar="SHARE", help="probability that each policy may fail")
     add("--utilization", type=float, metavar="SHARE", help="share of the wind to commit")
 
 

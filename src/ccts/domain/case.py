@@ -26,6 +26,7 @@ from ccts.domain.grid import Grid
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import Recourse, ShortageRecourse
 from ccts.domain.security import Security
+from ccts.domain.several_policies import as_policy, policies_in
 from ccts.errors import Problem
 
 E = TypeVar("E", bound=editing.Element)
@@ -84,7 +85,9 @@ class Case(Checked, Summarised):
         ),
     )
     policy: ChanceConstraintPolicy | None = attrs.field(
-        default=None, metadata=about("The chance constraint; none if absent")
+        default=None,
+        converter=as_policy,
+        metadata=about("The chance constraint, or a list of several; none if absent"),
     )
     recourse: Recourse | None = attrs.field(
         default=None, metadata=about("What happens once the wind is known; `shortage` if absent")
@@ -100,6 +103,15 @@ class Case(Checked, Summarised):
         converter=frozen_costs,
         metadata=about("Prices beside the elements' own; in a result, those that its hook gave"),
     )
+
+    @property
+    def policies(self) -> tuple[ChanceConstraintPolicy, ...]:
+        """Each policy that was given: none, one, or those of a list."""
+        return policies_in(self.policy)
+
+    def _with_each_policy(self) -> list["Case"]:
+        """For each of `policies`, the case with that one alone."""
+        return [self if p is self.policy else attrs.evolve(self, policy=p) for p in self.policies]
 
     @property
     def wind_shape(self) -> tuple[int, int]:
@@ -175,7 +187,7 @@ class Case(Checked, Summarised):
         yield "periods", f"{self.periods:,} of {self.period_hours:.4g} h"
         for kind, elements in self.grid._kinds().items():
             yield kind.replace("_", " "), f"{len(elements):,}" if elements else ""
-        yield "policy", _strategy(self.policy, "utilization", "risk")
+        yield "policy", ", ".join(_strategy(p, "utilization", "risk") for p in self.policies)
         yield "recourse", _strategy(self.recourse, "imbalance_risk")
 
     def _remarks(self) -> Iterator[tuple[str, str]]:

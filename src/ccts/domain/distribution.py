@@ -68,7 +68,8 @@ class WindDistribution(Strategy, abc.ABC):
     def calibration(self, case: "Case") -> Calibration | None:
         """For a model fitted to data, what held-out data say about `case.policy`.
 
-        Called once per certified solve. None means that the distribution is taken as the truth.
+        Called once per certified solve and policy, with a case that holds that policy alone. None
+        means that the distribution is taken as the truth.
         """
         return None
 

@@ -8,7 +8,7 @@ from ccts.domain.costs import PiecewiseCost, StartupTier
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Series
 from ccts.domain.grid import Bus, Grid
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import PolicyOrList
 from ccts.domain.units import InitialState, RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import InputError, Problem
 from ccts.importers.curves import rounded_curve
@@ -31,7 +31,7 @@ def import_pglib_uc(
     *,
     wind: str | Iterable[str] = (),
     uncertainty: WindDistribution | None = None,
-    policy: ChanceConstraintPolicy | None = None,
+    policy: PolicyOrList | None = None,
     shortage_penalty_per_mwh: Series | None = None,
     quick_start: QuickStart = False,
 ) -> Case:

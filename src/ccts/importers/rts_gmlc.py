@@ -12,7 +12,7 @@ from ccts import limits
 from ccts.domain.case import Case, Reserve
 from ccts.domain.fields import Series, frozen
 from ccts.domain.grid import Bus, DcLink, Grid, Line
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import PolicyOrList
 from ccts.domain.units import RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import InputError, Problem, brief
 from ccts.importers.omissions import Omissions
@@ -55,7 +55,7 @@ def import_rts_gmlc(
     folder: PathLike,
     date: datetime.date | str,
     *,
-    policy: ChanceConstraintPolicy | None = None,
+    policy: PolicyOrList | None = None,
     shortage_penalty_per_mwh: Series | None = None,
     quick_start: QuickStart = False,
     end: datetime.date | str | None = None,
@@ -112,7 +112,7 @@ class RtsGmlc:
     def case(
         self,
         date: datetime.date,
-        policy: ChanceConstraintPolicy | None = None,
+        policy: PolicyOrList | None = None,
         penalty_per_mwh: Series | None = None,
         end: datetime.date | None = None,
     ) -> Case:
@@ -142,7 +142,7 @@ class RtsGmlc:
                 SHORTAGE_PENALTY_PER_MWH if penalty_per_mwh is None else penalty_per_mwh
             ),
             uncertainty=attrs.evolve(self.history._days(others), follow_change=False),
-            policy=policy or POLICY,
+            policy=POLICY if policy is None else policy,
         )
 
     @functools.cached_property

@@ -4,7 +4,7 @@ from typing import Any
 
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Series
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError
 from ccts.policies.published import JointPolicy
 from ccts.uncertainty.normal import NormalDistribution
@@ -17,7 +17,7 @@ SHORTAGE_PENALTY_PER_MWH = 100.0
 def wind_terms(
     has_farms: bool,
     uncertainty: WindDistribution | None,
-    policy: ChanceConstraintPolicy | None,
+    policy: PolicyOrList | None,
     shortage_penalty_per_mwh: Series | None,
 ) -> dict[str, Any]:
     """The keywords of `Case` that concern wind, with a default for each that is None."""

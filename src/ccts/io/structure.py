@@ -28,6 +28,8 @@ from ccts.domain.fields import (
     list_refusal,
     mismatch,
 )
+from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import as_policy
 from ccts.domain.state import is_built_in
 from ccts.domain.strategy import Strategy
 from ccts.errors import InputError, Problem, brief, suggestion
@@ -145,6 +147,8 @@ class _Reader:
             raise Invalid([Problem("", mismatch(data, kind))]) from error
 
     def plugin(self, data: Any, base: type) -> Any:
+        if base is ChanceConstraintPolicy and isinstance(data, list):
+            return as_policy(self.sequence(data, tuple[ChanceConstraintPolicy, ...]))
         try:
             return self.tagged(data, base, functools.partial(plugins.named, base))
         except _UnknownType:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ccts import plugins
 from ccts.domain.fields import fields_of
+from ccts.domain.several_policies import SeveralPolicies
 from ccts.domain.state import is_built_in
 from ccts.errors import InputError, brief
 from ccts.io import packed
@@ -89,6 +90,8 @@ class Writer:
         return self._function(item, self) if is_hook else self(item)
 
     def _object(self, value: Any) -> Any:
+        if isinstance(value, SeveralPolicies):
+            return self(value.policies)
         if isinstance(value, tuple(plugins.BUILT_IN)) and not is_built_in(type(value)):
             return self._plugin(value, self)
         if type(value).__name__ == "AbsentFunction":

@@ -32,6 +32,13 @@ def most_that_certify(trials: int, probability: float, error: float) -> int:
     )
 
 
+def likely_to_certify(trials: int, probability: float, error: float, doubt: float) -> float:
+    """The most that the true probability may be, for a count to certify but for `doubt`."""
+    if probability >= 1:
+        return 1.0
+    return lower_limit(most_that_certify(trials, probability, error) + 1, trials, doubt)
+
+
 def most_to_expect(trials: int, probability: float, error: float) -> int:
     """The smallest count that is exceeded with probability at most `error`."""
     counts = range(trials + 1)

@@ -15,6 +15,7 @@ import numpy as np
 
 from ccts.allocation.levels import Allocation, DiscreteSample, FittingSample
 from ccts.domain.case import Case
+from ccts.domain.distribution import Calibration
 from ccts.domain.fields import Array
 from ccts.methods.evidence import OUT_OF_TIME, Promise, draws_for, result_of
 from ccts.methods.fitting_sample import Test, fitting_sample
@@ -101,7 +102,7 @@ class Certifier:
             improved=None if self.control.offer is None else self._offer,
         )
         promise, outcome = self._promise, problem.conflict()
-        if outcome is None and promise is not None and promise.calibration.risk < 1:
+        if outcome is None and promise is not None and promise.least_risk < 1:
             return self._keep(promise, attrs.evolve(problem, explained=False))
         outcome = outcome or problem.finish(search := problem.search(), search.run())
         return Certification(self._tested(outcome, _TRIES[0][0], Stream.RISK, 0))
@@ -128,8 +129,11 @@ class Certifier:
                 return Certification(attrs.evolve(result, notes=(*result.notes, *caveats)))
             if not self.control.seconds():
                 return Certification(self._without_schedule(OUT_OF_TIME), conclusive=False)
-        risk, basis = promise.calibration.risk, promise.calibration.basis
+        risk = promise.least_risk
+        basis = promise.calibrations[promise.rows.policy_of[promise.risks.argmin()]].basis
         reason = f"{self._draws(promise):,} draws cannot show that the risk is at most {risk:g}."
+        if sample is not None and len(promise.calibrations) > 1:
+            reason = f"{self._draws(promise):,} draws did not show that every policy is kept."
         return Certification(self._without_schedule(reason, basis), conclusive=sample is None)
 
     def _own(self, promise: Promise, outcome: Outcome) -> Promise | None:
@@ -137,13 +141,14 @@ class Certifier:
         assert outcome.schedule is not None
         committed_mw = committed_wind(self.case, outcome.schedule)
         own = promise.at_levels(promise.rows.totals(committed_mw))
-        held, due = promise.calibration.risk, own.calibration.risk
-        taken = promise.rows.broken(committed_mw, self._guide_mw).mean(axis=0).max()
-        if taken < _SLACK * min(held, due):
-            self._promise = own
-            return None
-        self._promise = own if due >= held else promise.overtaken_by(own)
-        if held <= due <= _WORTH_REFITTING * held or not self.control.seconds():
+        taken = promise.rows.worst(promise.rows.broken(committed_mw, self._guide_mw).mean(axis=0))
+        kept, is_worth = [], False
+        for held, due, risk in zip(promise.calibrations, own.calibrations, taken, strict=True):
+            binds = risk >= _SLACK * min(held.risk, due.risk)
+            kept.append(_overtaken(held, due) if binds and due.risk < held.risk else due)
+            is_worth |= binds and not held.risk <= due.risk <= _WORTH_REFITTING * held.risk
+        self._promise = attrs.evolve(promise, calibrations=tuple(kept))
+        if not is_worth or not self.control.seconds():
             return None
         if self.control.offer is not None:
             self._offer(outcome)
@@ -172,7 +177,7 @@ class Certifier:
             return False
         if (elasticity := sample.elasticity(search)) is None:
             return False
-        margin = math.log(promise.calibration.risk * sample.size / (sample.allowed + 1))
+        margin = math.log((promise.risks * sample.size / (sample.allowed + 1)).max())
         in_gaps = elasticity * margin / max(self.settings.gap, 1e-9)
         if is_discrete:
             # Any margin may cross a jump. It shrinks as the root of the effort.
@@ -208,7 +213,7 @@ class Certifier:
         return attrs.evolve(result, risk=risk, notes=self._shortage[1])
 
     def _draws(self, promise: Promise) -> int:
-        return draws_for(self.case, promise.calibration.risk, _EVENTS, self.effort or 1)
+        return draws_for(self.case, promise.least_risk, _EVENTS, self.effort or 1)
 
     def _sample(self, promise: Promise, index: int) -> FittingSample | None:
         share, doubt = _TRIES[index]
@@ -240,3 +245,11 @@ class Certifier:
             return np.zeros((1, *self.case.wind_shape))
         count = min(count, max(1_000, _HELD_VALUES // math.prod(self.case.wind_shape)))
         return MonteCarloSampler().sample(self.case, count, generator(self.settings.seed, stream))
+
+
+def _overtaken(held: Calibration, stricter: Calibration) -> Calibration:
+    """For a schedule that was fitted to `held`, if no time is left to fit another."""
+    basis = (
+        f"{stricter.basis} But time ran out, and this schedule was held only to {held.risk:.2%}."
+    )
+    return attrs.evolve(held, basis=basis, supported=False)

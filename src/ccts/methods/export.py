@@ -14,7 +14,6 @@ from ccts.model.backend import open_model
 from ccts.model.builder import CommitmentModel
 from ccts.model.program import Program
 from ccts.model.scenarios import ScenarioModel
-from ccts.policies.rows import allowed_violations
 from ccts.results.settings import Settings
 from ccts.uncertainty.draws import Stream, generator
 from ccts.uncertainty.shortage import Shortage
@@ -40,7 +39,7 @@ def export_model(case: Case, path: PathLike, settings: Settings | None = None) -
         model = CommitmentModel(program, case, Shortage.of_sample(wind), settings.extra_rows)
         model.add_every_row()
         if (chance := model.chance) is not None:
-            allowed = allowed_violations(chance.rows.policy.risk, len(wind))
+            allowed = chance.rows.allowed(len(wind))
             chance.formulate(settings.formulation, chance.rows.required(wind), allowed)
     with program.lent() as lent:
         write_file(path, model_bytes(lent, path))

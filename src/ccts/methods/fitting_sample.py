@@ -14,6 +14,7 @@ from ccts.allocation.tails import tails_of
 from ccts.domain.fields import Array
 from ccts.methods import binomial
 from ccts.methods.evidence import Promise
+from ccts.policies.rows import Counts, per_risk
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
 from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, distribution_of, generator
@@ -37,35 +38,39 @@ class Test(NamedTuple):
 def fitting_sample(
     promise: Promise, settings: Settings, control: Control, test: Test, index: int
 ) -> FittingSample | None:
-    """For the try of this index. None if the risk is too small for the test ever to pass."""
-    groups, risk = promise.rows.groups, promise.calibration.risk
-    passing = binomial.most_that_certify(test.draws, risk, test.error / len(groups))
-    if passing < 0:
+    """For the try of this index. None if a risk is too small for the test ever to pass."""
+    rows, groups, risks = promise.rows, promise.rows.groups, promise.risks
+    if binomial.most_that_certify(test.draws, risks.min(), test.error / len(groups)) < 0:
         return None
     doubt = test.doubt / math.sqrt(len(groups))
-    safe_risk = binomial.lower_limit(passing + 1, test.draws, doubt)
+    safe_risks = per_risk(
+        lambda risk: binomial.likely_to_certify(test.draws, risk, test.error / len(groups), doubt),
+        risks,
+    )
     # Each row whose level is fitted flatters the sample by about one scenario.
-    fitted = max(group.stop - group.start for group in groups) - 1
+    fitted = rows.worst(rows.sizes - 1)[rows.policy_of] * (risks < 1)
 
-    def allowed(size: int, fitted: int = fitted) -> int:
-        return max(0, binomial.most_that_certify(size, safe_risk, doubt) - fitted)
+    def allowed(size: int, fitted: Counts | int = fitted) -> Counts:
+        most = per_risk(lambda risk: binomial.most_that_certify(size, risk, doubt), safe_risks)
+        return np.asarray((most - fitted).clip(0))
 
     required = functools.partial(_requirements, promise, settings, index)
-    size = min(test.draws, round(_TAIL_VALUES / (risk * len(promise.rows.names))))
+    in_tails = math.fsum((risks * (risks < 1))[rows.group_of])  # Values kept of each scenario.
+    size = min(test.draws, round(_TAIL_VALUES / in_tails))
     size, whole = (max(count, settings.scenarios or 0) for count in (size, test.draws))
     if not index and settings.sampler is None and (atoms := _known_atoms(promise, whole)):
         # Known probabilities cannot mislead, so only the test needs a margin.
-        return DiscreteSample(whole, int(safe_risk * whole), atoms)
+        return DiscreteSample(whole, (safe_risks * whole).astype(int), atoms)
     control.say("Drawing scenarios")
     if atoms := Atoms.of(required(whole)):
         return DiscreteSample(whole, allowed(whole), atoms)
-    if fitted > max(_MANY_ROWS, _FLATTERY * allowed(size, 0)):
+    if (fitted > np.maximum(_MANY_ROWS, _FLATTERY * allowed(size, 0))).any():
         size = min(whole, max(size, _TAIL_VALUES // len(groups)))
         wind = batches(promise.case, _GUIDE_DRAWS, generator(settings.seed, Stream.GUIDE))
-        guide = map(promise.rows.required, wind)
+        guide = map(rows.required, wind)
         levels_mw = even_levels_mw(guide, required(size), groups, allowed(size, 0))
         return EvenSample(size, allowed(size, 0), levels_mw)
-    tails = tails_of(required(size), groups, allowed(size))
+    tails = tails_of(required(size), groups, allowed(size), size)
     return DiffuseSample(
         size, allowed(size), tails, lambda: np.concatenate(list(required(_REDUCED_DRAWS)))
     )

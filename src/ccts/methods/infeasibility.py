@@ -11,8 +11,8 @@ import numpy as np
 from ccts.allocation.bounding import impossible_demand
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.methods import binomial
-from ccts.methods.evidence import held_requirements
+from ccts.domain.several_policies import policy_called
+from ccts.methods.evidence import held_requirements, most_to_expect
 from ccts.policies.rows import PolicyRows
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
@@ -49,13 +49,18 @@ def proven_infeasible(
     if case.uncertainty is None or (rows := PolicyRows.of(case)) is None:
         return None
     required = held_requirements(case, rows, _EVENTS, generator(settings.seed, Stream.PROOF))
-    allowed = binomial.most_to_expect(len(required), rows.policy.risk, _ERROR / len(rows.groups))
-    if allowed >= len(required):
+    allowed = most_to_expect(rows, len(required), _ERROR)
+    if allowed.min() >= len(required):
         return None
     if (demand := impossible_demand(problem, required, allowed, centre_mw)) is None:
         return None
+    too_often = ", or ".join(
+        f"{policy_called(index, len(rows.policies))} on more than {most:,}"
+        for index, most in dict(zip(rows.policy_of.tolist(), allowed.tolist(), strict=True)).items()
+        if most < len(required)
+    )
     proof = (
-        f"Every schedule breaks the policy on more than {allowed:,} of {len(required):,} fresh "
+        f"Every schedule breaks {too_often} of {len(required):,} fresh "
         "draws. One that kept the promise would do so less than once in a million tries."
     )
     reasons = explain(case, demand, settings.extra_rows, control)

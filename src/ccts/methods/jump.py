@@ -3,6 +3,7 @@
 from ccts.allocation.levels import FittingSample
 from ccts.methods import binomial
 from ccts.methods.evidence import Promise
+from ccts.policies.rows import per_risk
 from ccts.results.result import Result
 from ccts.solving.problem import CommitmentProblem
 
@@ -15,14 +16,15 @@ def jump_caveat(
     promise: Promise, sample: FittingSample, problem: CommitmentProblem, result: Result
 ) -> tuple[str, ...]:
     """A note if a schedule whose risk may be exactly ε costs notably less than the result."""
-    risk = promise.calibration.risk
-    cheaper = sample.cost_past_jump(problem, binomial.most_to_expect(sample.size, risk, _DOUBT))
+    allowed = per_risk(lambda r: binomial.most_to_expect(sample.size, r, _DOUBT), promise.risks)
+    cheaper = sample.cost_past_jump(problem, allowed)
     if cheaper is None or not result.objective:
         return ()
     if (saving := (result.objective - cheaper) / abs(result.objective)) < _NOTABLE + problem.gap:
         return ()
-    higher = min(1, _CLEAR * promise.rows.policy.risk)
+    risks = " or ".join(f"{each.risk:g}" for each in promise.calibrations)
+    higher = " or ".join(f"{min(1, _CLEAR * each.risk):.3g}" for each in promise.rows.policies)
     return (
-        f"A schedule that costs {saving:.1%} less has a risk so close to {risk:g} that draws "
-        f"cannot certify it. Try a slightly higher risk, such as {higher:.3g}.",
+        f"A schedule that costs {saving:.1%} less has a risk so close to {risks} that draws "
+        f"cannot certify it. Try a slightly higher risk, such as {higher}.",
     )

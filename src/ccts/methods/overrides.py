@@ -10,33 +10,32 @@ from ccts.domain.construction import parameters_of, replaced
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import Recourse, operating_terms
 from ccts.domain.security import Security
+from ccts.domain.several_policies import PolicyOrList, as_policy, policies_in
 from ccts.errors import InputError
 
 
 def changed_policy(
     base: ChanceConstraintPolicy | None,
-    policy: str | ChanceConstraintPolicy | None = None,
+    policy: str | PolicyOrList | None = None,
     risk: float | None = None,
     utilization: float | None = None,
 ) -> ChanceConstraintPolicy | None:
-    """`base`, or `policy` in its place. A name takes `base`'s risk and utilization."""
+    """`base`, or `policy` in its place. `risk` and `utilization` reach each policy of a list.
+
+    A name picks the one of its kind from `base`, or else takes the values that `base` agrees on.
+    """
     changes = {k: v for k, v in (("risk", risk), ("utilization", utilization)) if v is not None}
-    if isinstance(policy, ChanceConstraintPolicy):
-        base, policy = policy, None
-    kind: type[ChanceConstraintPolicy] | None = None
-    if policy is not None:
-        kind = plugins.named(ChanceConstraintPolicy, policy)
-    if base is not None and kind in (None, type(base)):
-        if utilization is not None and base.utilization is None:
-            raise InputError(f"utilization: the policy {plugins.name_of(base)!r} has none")
-        return replaced(base, **changes) if changes else base
-    if kind is None and not changes:
-        return None
-    if kind is None:
-        raise InputError("the case has no policy: give --policy, --risk and --utilization")
-    inherited = {} if base is None else {"risk": base.risk, "utilization": base.utilization}
+    if not isinstance(policy, str):
+        return _changed(base if policy is None else as_policy(policy), changes)
+    kind: type[ChanceConstraintPolicy] = plugins.named(ChanceConstraintPolicy, policy)
+    if len(alike := [each for each in policies_in(base) if type(each) is kind]) == 1:
+        return _changed(alike[0], changes)
+    inherited = {}
+    for key in ("risk", "utilization"):
+        if len(values := {getattr(each, key) for each in policies_in(base)} - {None}) == 1:
+            inherited[key] = values.pop()
     taken = parameters_of(kind)
-    arguments = {k: v for k, v in (inherited | changes).items() if k in taken and v is not None}
+    arguments = {k: v for k, v in (inherited | changes).items() if k in taken}
     if missing := [key for key, each in taken.items() if each.required and key not in arguments]:
         raise InputError(f"the policy {policy!r} also needs {' and '.join(missing)}")
     try:
@@ -47,9 +46,25 @@ def changed_policy(
     return replaced(made, **rest) if rest else made
 
 
+def _changed(
+    policy: ChanceConstraintPolicy | None, changes: dict[str, float]
+) -> ChanceConstraintPolicy | None:
+    if not changes:
+        return policy
+    if policy is None:
+        raise InputError("the case has no policy: give --policy, --risk and --utilization")
+    if "utilization" in changes and all(each.utilization is None for each in policies_in(policy)):
+        raise InputError(f"utilization: the policy {plugins.name_of(policy)!r} has none")
+    changed = []
+    for each in policies_in(policy):
+        own = {key: value for key, value in changes.items() if getattr(each, key) is not None}
+        changed.append(replaced(each, **own) if own else each)
+    return as_policy(changed)
+
+
 def with_policy(
     case: Case,
-    policy: str | ChanceConstraintPolicy | None = None,
+    policy: str | PolicyOrList | None = None,
     risk: float | None = None,
     utilization: float | None = None,
 ) -> Case:

@@ -96,15 +96,12 @@ def judged(
     if outcome.schedule is None or promise is None:
         return result
     committed_mw = committed_wind(case, outcome.schedule)
-    risk = promise.judge(
-        committed_mw,
-        draws_for(case, max(promise.calibration.risk, 0.01), _EVENTS),
-        generator(settings.seed, Stream.RISK),
-        settings.confidence,
-        1 - settings.confidence,
-    )
-    if risk.certified:  # Only a certificate is worth calibrating again for.
-        own = promise.at_levels(promise.rows.totals(committed_mw)).calibration
-        certified = risk.upper_limit <= own.risk
-        risk = attrs.evolve(risk, certified=certified, basis=own.basis, supported=own.supported)
-    return attrs.evolve(result, risk=risk)
+    draws = draws_for(case, max(promise.least_risk, 0.01), _EVENTS)
+    rng = generator(settings.seed, Stream.RISK)
+    broken, used = promise.broken_committed_and_used(committed_mw, draws, rng)
+    test = broken, draws, settings.confidence, 1 - settings.confidence, used
+    risk = promise.risk_of(*test)
+    # Only a certificate is worth calibrating again for.
+    certified = [each.certified for each in risk.by_policy or [risk]]
+    own = promise.at_levels(promise.rows.totals(committed_mw), certified)
+    return attrs.evolve(result, risk=own.risk_of(*test))

@@ -46,12 +46,12 @@ class Chance:
         self._program.set_bounds(self.levels, lower, np.full(len(lower), np.inf))
         return np.asarray(lower)
 
-    def formulate(self, strategy: FormulationStrategy, required: Array, allowed: int) -> None:
-        """Let at most `allowed` of a sample's scenarios break each group."""
+    def formulate(self, strategy: FormulationStrategy, required: Array, allowed: ArrayLike) -> None:
+        """Let at most its own `allowed` of a sample's scenarios break each group."""
         self._formulate(strategy.formulate, required, allowed, len(required))
 
     def formulate_atoms(self, required: Array, counts: Array, allowed: ArrayLike) -> None:
-        """Likewise, where each stands for `counts` equal ones. `allowed` may differ by group."""
+        """Likewise, where each stands for `counts` equal ones."""
         star = functools.partial(add_star, step_type=mip.CONTINUOUS, counts=counts)
         self._formulate(star, required, allowed, counts.sum())
 

@@ -120,6 +120,8 @@ def _stacked(low: PolicyRows, high: PolicyRows) -> PolicyRows:
     groups = (slice(first + group.start, first + group.stop) for group in high.groups)
     return attrs.evolve(
         low,
+        policies=low.policies + high.policies,
+        policy_of=np.append(low.policy_of, len(low.policies) + high.policy_of),
         names=low.names + high.names,
         weights=sparse.block_diag([low.weights, high.weights], format="csr"),
         wind_shape=(1 + farms, periods),

@@ -3,7 +3,7 @@
 With y_s = 1 if scenario s may have imbalance, and z_sg = 1 if it may break group g:
 
     imbalance_st ≤ M_st y_s                       Σ_s y_s ≤ ⌊imbalance risk × N⌋
-    total_sr + M_sr z_sg ≥ required_sr            Σ_s z_sg ≤ ⌊ε N⌋,   y_s ≤ z_sg
+    total_sr + M_sr z_sg ≥ required_sr            Σ_s z_sg ≤ ⌊ε_g N⌋, y_s ≤ z_sg
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from ccts.model.redispatch import RedispatchModel
 from ccts.model.terms import Index, Term
 from ccts.model.view import ExtraRows
 from ccts.model.wind import most_demand_mw, most_supply_mw
-from ccts.policies.rows import PolicyRows, allowed_violations
+from ccts.policies.rows import Counts, PolicyRows, allowed_violations
 
 
 class ScenarioModel(RedispatchModel):
@@ -28,16 +28,15 @@ class ScenarioModel(RedispatchModel):
         super().__init__(program, case, extra_rows)
         terms, count = operating_terms(case), len(wind_mw)
         self.wind_mw, rows = wind_mw, PolicyRows.of(case)
-        self.allowed_imbalanced, self.allowed_broken = (
-            count if risk is None else allowed_violations(risk, count)
-            for risk in (terms.imbalance_risk, None if rows is None else rows.policy.risk)
-        )
-        excused = min(self.allowed_imbalanced, self.allowed_broken)
+        risk = terms.imbalance_risk
+        self.allowed_imbalanced = count if risk is None else allowed_violations(risk, count)
+        self.allowed_broken = np.zeros(0, dtype=np.intp) if rows is None else rows.allowed(count)
+        excused = int(self.allowed_broken.min(initial=self.allowed_imbalanced))
         price = terms.imbalance_penalty_per_mwh / count if excused else None
         self.outcomes = [self.add_outcome(wind, 1 / count, price, whole=True) for wind in wind_mw]
         if excused < count:
             imbalanced = self._add_imbalance_promise(excused)
-            if rows is not None and self.allowed_broken < count:
+            if rows is not None and self.allowed_broken.min() < count:
                 self._add_policy(rows, imbalanced)
 
     def _add_imbalance_promise(self, allowed: int) -> Index:
@@ -60,9 +59,9 @@ class ScenarioModel(RedispatchModel):
             terms = [outcome.policy_totals(rows), excuse]
             self.program.add_rows(f"s{s + 1}_policy", terms, ">", required[s])
 
-    def _add_excuses(self, name: str, shape: tuple[int, int], allowed: int) -> Index:
+    def _add_excuses(self, name: str, shape: tuple[int, int], allowed: int | Counts) -> Index:
         """Binaries as (scenarios, promises), with at most `allowed` set for each promise."""
-        excused = self.program.add_columns(name, shape, upper=min(1, allowed), integer=True)
+        excused = self.program.add_columns(name, shape, upper=np.minimum(1, allowed), integer=True)
         count = Term(1, excused, np.arange(shape[1]))
         self.program.add_rows(f"{name}_count", [count], "<", np.full(shape[1], allowed))
         return excused

@@ -58,9 +58,9 @@ class Trials:
         return int(self.counts @ self.is_imbalanced)
 
     @property
-    def broken_draws(self) -> int:
-        """Of the group that most draws break."""
-        return int((self.counts @ self.broken).max(initial=0))
+    def broken_draws(self) -> NDArray[np.intp]:
+        """For each group."""
+        return (self.counts @ self.broken).astype(np.intp)
 
     @property
     def imbalance_costs(self) -> Array:

@@ -1,12 +1,15 @@
-"""A case's policy as arrays. Nothing downstream asks which policy it was."""
+"""A case's policies as arrays. Nothing downstream asks which policies they were."""
 
 import functools
+import itertools
 import math
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from ccts import limits
@@ -14,6 +17,9 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.policy import TOLERANCE_MW, ChanceConstraintPolicy, Row
 from ccts.errors import InputError, brief
+
+Counts: TypeAlias = NDArray[np.intp]
+"""A number of scenarios for each group."""
 
 _DENSE_ROWS = 48  # With no more than these, a dense product is the quicker.
 _LIMIT = f"the limit of {limits.POLICY_WEIGHTS:,}"
@@ -24,44 +30,88 @@ def allowed_violations(risk: float, scenarios: int) -> int:
     return math.floor(Fraction(risk).limit_denominator(10**12) * scenarios)
 
 
+def per_risk(function: Callable[[float], float], risks: Array) -> NDArray[Any]:
+    """The function of each risk, worked out once for equal ones."""
+    distinct, places = np.unique(risks, return_inverse=True)
+    return np.array([function(risk) for risk in distinct.tolist()])[places]
+
+
 @attrs.frozen(eq=False)
 class PolicyRows:
-    """All rows of a policy, group after group."""
+    """All rows of a case's policies, group after group and policy after policy."""
 
-    policy: ChanceConstraintPolicy
+    policies: tuple[ChanceConstraintPolicy, ...]
     names: tuple[str, ...]
     weights: sparse.csr_array
     """(rows, farms × periods)"""
     groups: tuple[slice, ...]
+    policy_of: NDArray[np.intp]
+    """Each group's policy. One of several may have no group."""
     wind_shape: tuple[int, int]
 
     @classmethod
     def of(cls, case: Case) -> "PolicyRows | None":
         """None if the case promises nothing: it has no policy, no wind, or no rows."""
-        if case.policy is None or not case.grid.wind_farms:
-            return None
         names: list[str] = []
-        cells, weights, ends, groups = [], [], [0], []
-        for group in case.policy.groups(case):
-            if isinstance(group, Row):
-                raise _faulty(case.policy, "groups() must give groups of rows, not bare rows")
-            first = len(names)
-            for row in group:
-                if cause := _fault_in(row, case):
-                    raise _faulty(case.policy, cause)
-                names.append(row.name)
-                cells.append(np.flatnonzero(row.weights != 0))
-                weights.append(row.weights.flat[cells[-1]])
-                ends.append(ends[-1] + len(cells[-1]))
-                if ends[-1] > limits.POLICY_WEIGHTS:
-                    raise _faulty(case.policy, f"its weights are past {_LIMIT}")
-            if len(names) > first:
-                groups.append(slice(first, len(names)))
+        cells, weights, ends, groups, policy_of = [], [], [0], [], []
+        for index, policy in enumerate(case.policies if case.grid.wind_farms else ()):
+            suffix = f" (policy {index + 1})" * (len(case.policies) > 1)
+            for group in policy.groups(case):
+                first = len(names)
+                for row in _checked(policy, group, case):
+                    names.append(f"{row.name}{suffix}")
+                    cells.append(np.flatnonzero(row.weights != 0))
+                    weights.append(row.weights.flat[cells[-1]])
+                    ends.append(ends[-1] + len(cells[-1]))
+                    if ends[-1] > limits.POLICY_WEIGHTS:
+                        raise _faulty(policy, f"its weights are past {_LIMIT}")
+                if len(names) > first:
+                    groups.append(slice(first, len(names)))
+                    policy_of.append(index)
         if not names:
             return None
         shape = len(names), math.prod(case.wind_shape)
         matrix = sparse.csr_array((np.concatenate(weights), np.concatenate(cells), ends), shape)
-        return cls(case.policy, tuple(names), matrix, tuple(groups), case.wind_shape)
+        owners = np.array(policy_of)
+        return cls(case.policies, tuple(names), matrix, tuple(groups), owners, case.wind_shape)
+
+    @property
+    def risks(self) -> Array:
+        """With which each group may fail."""
+        return self.by_group([policy.risk for policy in self.policies])
+
+    @property
+    def least_risk(self) -> float:
+        return float(self.risks.min())
+
+    def allowed(self, scenarios: int) -> Counts:
+        """How many of these scenarios may break each group."""
+        return per_risk(lambda risk: allowed_violations(risk, scenarios), self.risks)
+
+    def by_group(self, by_policy: ArrayLike) -> Array:
+        """For each group, the value of its policy."""
+        return np.asarray(by_policy, dtype=float)[self.policy_of]
+
+    def worst(self, by_group: NDArray[Any]) -> NDArray[Any]:
+        """For each policy, the largest value of its groups, or 0."""
+        owns = (self.policy_of == index for index in range(len(self.policies)))
+        return np.array([by_group[own].max(initial=0) for own in owns])
+
+    @property
+    def group_counts(self) -> list[int]:
+        """How many each policy has."""
+        return list(map(int, np.bincount(self.policy_of, minlength=len(self.policies))))
+
+    @functools.cached_property
+    def policy_rows(self) -> list[slice]:
+        """Those of each policy."""
+        ends = np.searchsorted(self.policy_of[self.group_of], range(len(self.policies) + 1))
+        return list(itertools.starmap(slice, itertools.pairwise(ends.tolist())))
+
+    @property
+    def sizes(self) -> NDArray[np.intp]:
+        """How many rows each group has."""
+        return np.array([group.stop - group.start for group in self.groups])
 
     @property
     def joint_groups(self) -> list[slice]:
@@ -71,7 +121,7 @@ class PolicyRows:
     @property
     def group_of(self) -> NDArray[np.intp]:
         """Each row's group."""
-        return np.repeat(np.arange(len(self.groups)), [g.stop - g.start for g in self.groups])
+        return np.repeat(np.arange(len(self.groups)), self.sizes)
 
     def weights_of(self, row: int) -> Array:
         """As (farms, periods)."""
@@ -79,12 +129,20 @@ class PolicyRows:
 
     def required(self, wind_mw: Array) -> Array:
         """What each scenario requires of each row: (scenarios, rows)."""
-        if self.policy._requires_a_share:
-            return self.policy.utilization * self.totals(wind_mw)
-        required = np.asarray(self.policy.required(self._dense, wind_mw), dtype=float)
-        shape = len(wind_mw), len(self.names)
+        owners = zip(self.policies, self.policy_rows, strict=True)
+        parts = [self._required_by(p, own, wind_mw) for p, own in owners if own.stop > own.start]
+        return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+    def _required_by(self, policy: ChanceConstraintPolicy, own: slice, wind_mw: Array) -> Array:
+        if policy._requires_a_share:
+            return policy.utilization * self.totals(wind_mw)[:, own]
+        if len(self.names) > _DENSE_ROWS and math.prod(self.weights.shape) > limits.POLICY_WEIGHTS:
+            cause = f"required() takes rows times farms times periods of weights, past {_LIMIT}"
+            raise _faulty(policy, cause)
+        required = np.asarray(policy.required(self._dense[own], wind_mw), dtype=float)
+        shape = len(wind_mw), own.stop - own.start
         if required.shape != shape or not np.isfinite(required).all():
-            raise _faulty(self.policy, f"required() must give finite values of shape {shape}")
+            raise _faulty(policy, f"required() must give finite values of shape {shape}")
         return required
 
     def totals(self, wind_mw: Array) -> Array:
@@ -122,18 +180,19 @@ class PolicyRows:
     @functools.cached_property
     def _dense(self) -> Array:
         """(rows, farms, periods), as a policy's own `required` takes them."""
-        if len(self.names) > _DENSE_ROWS and math.prod(self.weights.shape) > limits.POLICY_WEIGHTS:
-            cause = f"required() takes rows times farms times periods of weights, past {_LIMIT}"
-            raise _faulty(self.policy, cause)
         return np.asarray(self.weights.toarray().reshape(-1, *self.wind_shape))
 
 
-def _fault_in(row: object, case: Case) -> str | None:
-    if not isinstance(row, Row):
-        return f"a group must hold Row objects, not {brief(row)}"
-    if row.weights.shape != case.wind_shape or not np.isfinite(row.weights).all():
-        return f"row {row.name!r} needs finite weights of shape {case.wind_shape}"
-    return None
+def _checked(policy: ChanceConstraintPolicy, group: Iterable[Row], case: Case) -> Iterator[Row]:
+    if isinstance(group, Row):
+        raise _faulty(policy, "groups() must give groups of rows, not bare rows")
+    for row in group:
+        if not isinstance(row, Row):
+            raise _faulty(policy, f"a group must hold Row objects, not {brief(row)}")
+        if row.weights.shape != case.wind_shape or not np.isfinite(row.weights).all():
+            cause = f"row {row.name!r} needs finite weights of shape {case.wind_shape}"
+            raise _faulty(policy, cause)
+        yield row
 
 
 def _faulty(policy: ChanceConstraintPolicy, cause: str) -> InputError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ccts.domain.several_policies import policy_called
 from ccts.methods import binomial
 from ccts.reports.backtest_operated import with_operation
 from ccts.reports.blocks import Tone, Verdict
@@ -9,7 +10,8 @@ from ccts.reports.promise import ONLY_WIND_USED, promise
 from ccts.reports.text import counted, percent, stated
 from ccts.results.backtest import Backtest, BacktestSummary
 
-_FINDINGS: dict[str, tuple[Tone, str]] = {
+_EACH_ALONE = "Each policy's interval holds at that confidence by itself."
+_FINDINGS: dict[str, tuple[Tone, str]] = {  # The best first.
     "kept": ("good", "kept the promise on real days"),
     "consistent": ("plain", "is consistent with the promise on real days"),
     "not shown": ("doubtful", "is not shown to have kept the promise on real days"),
@@ -48,14 +50,22 @@ def backtest_standing(backtest: Backtest, row: BacktestSummary) -> str:
 
 
 def backtest_verdict(backtest: Backtest) -> Verdict:
-    policy, words, risk = backtest.policy, backtest.promised_to, backtest.promised_risk
-    promised = [] if policy is None else [promise(policy, words, risk)]
-    certified_first = sorted(backtest.summary, key=lambda row: row.method != "certified")
-    if not certified_first:
+    risks = [each.promised_risk for each in backtest._terms]
+    promised = [promise(backtest.policy or "", backtest.promised_to, risks)] if risks else []
+    if not (methods := [row.method for row in backtest.summary]):
         return Verdict("bad", "No day was scored", promised)
-    row = certified_first[0]
-    tone, finding = _FINDINGS[backtest_standing(backtest, row)]
-    evidence = [*promised, *_measurements(backtest, row)]
+    place = methods.index("certified") if "certified" in methods else 0
+    row, views = backtest.summary[place], backtest._by_policy()
+    standings = [backtest_standing(view, view.summary[place]) for view in views]
+    tone, finding = _FINDINGS[worst := max(standings, key=list(_FINDINGS).index)]
+    if len(views) > 1:
+        is_all = len(set(standings)) == 1 and tone in ("good", "plain")
+        which = "every promise" if is_all else f"the promise of policy {standings.index(worst) + 1}"
+        finding = finding.replace("the promise", which)
+    evidence = list(promised)
+    for index, view in enumerate(views):
+        evidence += _measurements(view, view.summary[place], policy_called(index, len(views)))
+    evidence += [_EACH_ALONE] * (len(views) > 1)
     if row.days_without_schedule:
         evidence.append(f"It gave no schedule on {counted(row.days_without_schedule, 'day')}.")
     based = [day for day in backtest.days if day.method == row.method and day.basis]
@@ -67,7 +77,7 @@ def backtest_verdict(backtest: Backtest) -> Verdict:
     return with_operation(found, backtest, row)
 
 
-def _measurements(backtest: Backtest, row: BacktestSummary) -> Iterator[str]:
+def _measurements(backtest: Backtest, row: BacktestSummary, policy: str) -> Iterator[str]:
     if (interval := risk_interval(backtest, row)) is None:
         return
     confidence = f"at {stated(backtest.settings.confidence)} confidence if days are independent"
@@ -80,7 +90,7 @@ def _measurements(backtest: Backtest, row: BacktestSummary) -> Iterator[str]:
         )
     else:
         yield (
-            f"Measured: {_worst(row)} was broken {often}, so the true risk is "
+            f"Measured: {_worst(row, policy)} was broken {often}, so the true risk is "
             f"{_between(interval)}, {confidence}."
         )
     if row.used_broken_interval is not None and not backtest.redispatched:
@@ -90,11 +100,11 @@ def _measurements(backtest: Backtest, row: BacktestSummary) -> Iterator[str]:
         )
 
 
-def _worst(row: BacktestSummary) -> str:
+def _worst(row: BacktestSummary, policy: str) -> str:
     if (row.groups or 1) == 1:
-        return "the policy"
+        return policy
     which = "" if row.worst_group is None else f", number {row.worst_group:,},"
-    return f"the worst of the policy's {row.groups:,} groups{which}"
+    return f"the worst of {policy}'s {row.groups:,} groups{which}"
 
 
 def _between(interval: tuple[float, float]) -> str:

@@ -31,11 +31,18 @@ def _support(day: BacktestDay | None) -> str:
     return "supports" if day.supported else "in doubt"
 
 
+def _breach(day: BacktestDay) -> str:
+    if day.groups_by_policy:
+        parts = enumerate(map(day._of_policy, range(len(day.groups_by_policy))), 1)
+        return "; ".join(f"policy {number} {_breach(own)}" for number, own in parts if own.broken)
+    is_several = day.broken_groups and day.groups != 1
+    return f"broken in {spans(day.broken_groups or ())}" if is_several else "broken"
+
+
 def _cells(day: BacktestDay | None) -> tuple[str, str]:
     if day is None or day.broken is None:
         return "no schedule", MISSING
-    which = f" in {spans(day.broken_groups)}" if day.broken_groups and day.groups != 1 else ""
-    words = f"broken{which}" if day.broken else "held" if day.groups != 0 else "operated"
+    words = _breach(day) if day.broken else "held" if day.groups != 0 else "operated"
     if (operated := day.operated) is not None:
         amounts = {"lost": operated.lost_load_mwh, "dumped": operated.dumped_mwh}
         words += "".join(f"; {energy(mwh)} {verb}" for verb, mwh in amounts.items() if mwh)

@@ -8,11 +8,18 @@ from ccts.domain.recourse import redispatch_of
 from ccts.reports.backtest import backtest_verdict, is_averaged
 from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
 from ccts.reports.facts import result_facts
-from ccts.reports.frontier import point_promises
-from ccts.reports.promise import USE_REDISPATCH, at_least, least_lost, promise, standing
+from ccts.reports.frontier import point_promises, risks_cell, shares_cell
+from ccts.reports.promise import (
+    USE_REDISPATCH,
+    WORST_FIRST,
+    at_least,
+    least_lost,
+    promise,
+    standing,
+)
 from ccts.reports.roll import roll_headline
 from ccts.reports.simulation import simulation_headline
-from ccts.reports.text import counted, duration, money, percent, stated
+from ccts.reports.text import MISSING, counted, duration, money, percent, stated
 from ccts.reports.verdict import verdict
 from ccts.results.backtest import Backtest, BacktestSummary
 from ccts.results.result import Result, Validation
@@ -22,7 +29,6 @@ from ccts.results.sweep import Sweep, SweepPoint
 
 _MOST_PROMISES = 6
 _ADD_RISK = "To promise a risk of lost load or dumped power, add --imbalance-risk 0.01,0.05."
-_WORST_FIRST = "not kept", "not shown", "model only", "certified"
 
 
 def headline(document: Outcome) -> Headline:
@@ -62,7 +68,7 @@ def point_standing(point: SweepPoint) -> str:
     if point.objective is None:
         return "no schedule"
     found = {standing(risk, most) if risk else "not shown" for risk, most in point_promises(point)}
-    return next((each for each in _WORST_FIRST if each in found), "none made")
+    return next((each for each in WORST_FIRST if each in found), "none made")
 
 
 def _of_sweep(sweep: Sweep) -> Headline:
@@ -78,9 +84,9 @@ def _of_sweep(sweep: Sweep) -> Headline:
 def point_name(point: SweepPoint) -> str:
     parts = []
     if point.policy is not None:
-        parts += [point.policy, f"policy risk {stated(point.promised_risk)}"]
-    if point.promised_utilization is not None:
-        parts.append(f"β = {stated(point.promised_utilization)}")
+        parts += [point.policy, f"policy risk {risks_cell(point)}"]
+    if shares_cell(point) != MISSING:
+        parts.append(f"β = {shares_cell(point)}")
     if point.promised_imbalance_risk is not None:
         parts.append(f"imbalance risk {stated(point.promised_imbalance_risk)}")
     if point.scenarios is not None:
@@ -95,9 +101,12 @@ def _promises_balance(sweep: Sweep) -> bool:
 def _sweep_promises(sweep: Sweep) -> Iterator[str]:
     if _promises_balance(sweep):
         yield "Promised (imbalance): lose no load and dump no power."
-    promises = list(
-        dict.fromkeys(promise(p.policy, p.promised_to) for p in sweep.points if p.policy)
+    said = (
+        promise(p.policy, p.promised_to, [t.promised_risk for t in p._terms], with_risk=False)
+        for p in sweep.points
+        if p.policy
     )
+    promises = list(dict.fromkeys(said))
     yield from promises[:_MOST_PROMISES]
     if rest := promises[_MOST_PROMISES:]:
         yield f"Left out: {counted(len(rest), 'more promise')}, in the points table."
@@ -115,6 +124,8 @@ def _sweep_verdict(sweep: Sweep) -> Verdict:
     if _promises_balance(sweep):
         both = any(point.policy for point in sweep.points)
         subject = "The pair of promises" if both else "The promise on imbalance"
+    if any(point.policies for point in sweep.points):
+        subject = "The set of promises"
     lines = list(_sweep_promises(sweep))
     lines += dict.fromkeys(risk.basis for risk in risks if not risk.supported)
     among = f"of {counted(solved, 'point')} with a schedule"
@@ -155,13 +166,18 @@ def _of_backtest(backtest: Backtest) -> Headline:
     dates = sorted({day.date for day in backtest.days})
     span = f", {dates[0]} to {dates[-1]}" if dates else ""
     subtitle = f"Backtest in {duration(backtest.seconds)}: {counted(len(dates), 'day')}{span}"
-    facts = [_backtest_fact(backtest, row) for row in backtest.summary]
+    views = backtest._by_policy()
+    facts = [
+        _backtest_fact(view, row, f", policy {number}" * (len(views) > 1))
+        for rows in zip(*(view.summary for view in views), strict=True)
+        for number, (view, row) in enumerate(zip(views, rows, strict=True), 1)
+    ]
     return Headline(backtest.name or "Unnamed system", subtitle, facts, backtest_verdict(backtest))
 
 
-def _backtest_fact(backtest: Backtest, row: BacktestSummary) -> Fact:
+def _backtest_fact(backtest: Backtest, row: BacktestSummary, which: str) -> Fact:
     if backtest.policy is not None or row.operated is None:
-        return Fact(row.method, percent(row.broken_share), _backtest_detail(backtest, row))
+        return Fact(row.method + which, percent(row.broken_share), _backtest_detail(backtest, row))
     cost = "" if row.cost is None else f", at a mean cost of {money(row.cost)}"
     share = percent(row.operated.days_with_lost_load / max(row.days, 1))
     return Fact(row.method, share, f"of {counted(row.days, 'day')} lost load{cost}")

@@ -1,13 +1,17 @@
 """Whether a promise was kept, and how to say so."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias
 
+from ccts.domain.case import Case
 from ccts.methods import binomial
 from ccts.reports.text import MISSING, percent, stated
+from ccts.results.policies import each_policy
 from ccts.results.result import LostLoadFloor, Risk
 
 Standing: TypeAlias = Literal["certified", "model only", "not shown", "not kept"]
+WORST_FIRST: tuple[Standing, ...] = "not kept", "not shown", "model only", "certified"
 
 ONLY_WIND_USED = "Not promised: counting only the wind used, which is committed and also comes,"
 USE_REDISPATCH = (
@@ -27,13 +31,49 @@ def standing(risk: Risk, promised: float) -> Standing:
     return "not kept" if beyond_margin and unlikely else "not shown"
 
 
+def worst_standing(risk: Risk | None, promised: Sequence[float]) -> Standing:
+    """Of a promise on one policy or several, each judged against its own risk."""
+    pairs = zip(each_policy(risk, len(promised)), promised, strict=True)
+    found = ("not shown" if own is None else standing(own, most) for own, most in pairs)
+    return min(found, key=WORST_FIRST.index)
+
+
+def risks_promised(case: Case) -> list[float]:
+    return [policy.risk for policy in case.policies]
+
+
 def promise(
-    policy: str, promised_to: str | None, risk: float | None = None, verb: str = "commit"
+    policy: str,
+    promised_to: str | None,
+    risks: Sequence[float],
+    verb: str = "commit",
+    *,
+    with_risk: bool = True,
 ) -> str:
-    """`policy` is only a label: the words are the policy's own, if the file has them."""
+    """`policy` is only a label: the words are the policy's own, if the file has them.
+
+    Those of several policies state their risks already.
+    """
     words = promised_to or f"{verb} the wind that the policy's rows require"
-    at_risk = "" if risk is None else f", failing in at most {stated(risk)} of outcomes"
+    if len(risks) > 1:
+        return f"Promised ({policy} policies): {words}."
+    at_risk = f", failing in at most {stated(risks[0])} of outcomes" if with_risk else ""
     return f"Promised ({policy} policy): {words}{at_risk}."
+
+
+def wind_promise(index: int, count: int) -> str:
+    """The subject of a sentence on one of `count` policies."""
+    return "The wind promise" if count == 1 else f"The promise of policy {index + 1}"
+
+
+def side_by_side(cells: Iterable[str]) -> str:
+    """One cell for a figure of each policy."""
+    listed = list(cells)
+    return MISSING if set(listed) <= {MISSING} else " / ".join(listed)
+
+
+def estimates_cell(risk: Risk | None, count: int, key: str = "estimate") -> str:
+    return side_by_side(percent(getattr(own, key, None)) for own in each_policy(risk, count))
 
 
 def least_lost(floor: LostLoadFloor) -> float:

@@ -12,17 +12,26 @@ from ccts.domain.schedule import Costs
 from ccts.errors import InputError
 from ccts.plugins import name_of
 from ccts.reports.blocks import Fact, Headline, Section, Table, Tone, Verdict
-from ccts.reports.promise import USE_REDISPATCH, lost_load_cell, promise, standing
+from ccts.reports.promise import (
+    USE_REDISPATCH,
+    Standing,
+    estimates_cell,
+    lost_load_cell,
+    promise,
+    risks_promised,
+    wind_promise,
+    worst_standing,
+)
 from ccts.reports.schedule_sections import cost_table, operating_costs, schedule_sections
 from ccts.reports.series import ScheduleSeries, stacked
 from ccts.reports.text import MISSING, counted, duration, energy, money, percent, spans, stated
+from ccts.results.policies import each_policy
 from ccts.results.result import Result
 from ccts.results.roll import Roll, Window
 from ccts.rolling.verdict import first_part
 from ccts.uncertainty.samplers import GivenScenarios
 
 _MOST_WINDOWS = 31
-_SUBJECTS = {"risk": "The wind promise", "imbalance_risk": "The promise on imbalance"}
 _EACH_ALONE = (
     "A certificate is for one window, from the state in which it was left, and holds at its "
     "confidence by itself. No risk is promised over the whole horizon."
@@ -114,15 +123,18 @@ def _kept(roll: Roll) -> list[Window]:
     return [window for window in roll.windows if window.cost is not None]
 
 
-def _promised_risks(roll: Roll) -> dict[str, float]:
+def _standings(roll: Roll) -> Iterator[tuple[str, Counter[Standing]]]:
+    """Each promise, and in how many windows it has each standing."""
     case = roll.case
-    risks = (case.policy.risk if case.policy else None), operating_terms(case).imbalance_risk
-    pairs = zip(_SUBJECTS, risks, strict=True)
-    return {key: risk for key, risk in pairs if risk is not None and case.grid.wind_farms}
-
-
-def window_standing(window: Window, key: str, promised: float) -> str:
-    return "not shown" if (risk := getattr(window, key)) is None else standing(risk, promised)
+    if not case.grid.wind_farms:
+        return
+    for index, policy in enumerate(case.policies):
+        risks = (each_policy(w.risk, len(case.policies))[index] for w in roll.windows)
+        found = Counter(worst_standing(risk, [policy.risk]) for risk in risks)
+        yield wind_promise(index, len(case.policies)), found
+    if (most := operating_terms(case).imbalance_risk) is not None:
+        found = Counter(worst_standing(window.imbalance_risk, [most]) for window in roll.windows)
+        yield "The promise on imbalance", found
 
 
 def _verdict(roll: Roll) -> Verdict:
@@ -133,13 +145,12 @@ def _verdict(roll: Roll) -> Verdict:
         return Verdict("bad", title, roll.explanation)
     tone: Tone = "plain"
     clauses, lines = ["The joined schedule is checked"], list(_promises(roll))
-    for key, promised in _promised_risks(roll).items():
-        found = Counter(window_standing(window, key, promised) for window in roll.windows)
+    for subject, found in _standings(roll):
         among = f"{found['certified']:,} of {counted(len(roll.windows), 'window')}"
-        clauses.append(f"{_SUBJECTS[key].lower()} is certified in {among}")
+        clauses.append(f"{subject.lower()} is certified in {among}")
         if others := [f"{name} in {n:,}" for name, n in found.items() if name != "certified"]:
             tone = "bad" if found["not kept"] or tone == "bad" else "doubtful"
-            lines.append(f"{_SUBJECTS[key]}, by window: {'; '.join(others)}.")
+            lines.append(f"{subject}, by window: {'; '.join(others)}.")
     lines += [_EACH_ALONE] * (len(clauses) > 1)
     if warning := _on_lost_load(roll):
         clauses.append(warning)
@@ -153,14 +164,16 @@ def _verdict(roll: Roll) -> Verdict:
 
 
 def _promises(roll: Roll) -> Iterator[str]:
-    risks, policy = _promised_risks(roll), roll.case.policy
-    if "risk" in risks and policy is not None:
-        words = promise(name_of(policy), roll.promised_to, policy.risk)
+    case = roll.case
+    if not case.grid.wind_farms:
+        return
+    if case.policy is not None:
+        words = promise(name_of(case.policy), roll.promised_to, risks_promised(case))
         yield words.replace("Promised", "Promised in each window", 1)
-    if "imbalance_risk" in risks:
+    if (most := operating_terms(case).imbalance_risk) is not None:
         yield (
             "Promised in each window (imbalance): lose no load and dump no power, failing in at "
-            f"most {stated(risks['imbalance_risk'])} of outcomes."
+            f"most {stated(most)} of outcomes."
         )
 
 
@@ -201,7 +214,7 @@ def _windows(roll: Roll) -> Section:
         "From": [str(w.date or MISSING) for w in shown],
         "Status": [w.status for w in shown],
         "Cost of\nits step": [money(w.cost) for w in shown],
-        "Policy\nbroken": [percent(w.risk.estimate if w.risk else None) for w in shown],
+        "Policy\nbroken": [estimates_cell(w.risk, len(roll.case.policies)) for w in shown],
         "Load lost\nor dumped": [
             percent(w.imbalance_risk.estimate if w.imbalance_risk else None, 2) for w in shown
         ],

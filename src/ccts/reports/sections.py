@@ -7,9 +7,9 @@ from ccts.reports.backtest_days import days_sections
 from ccts.reports.backtest_operated import operated_sections
 from ccts.reports.blocks import Outcome, Section, Table
 from ccts.reports.facts import is_nominal
-from ccts.reports.frontier import is_of_imbalance, sweeps_sample_size
+from ccts.reports.frontier import is_of_imbalance, risks_cell, shares_cell, sweeps_sample_size
 from ccts.reports.headline import point_name, point_standing
-from ccts.reports.promise import lost_load_cell
+from ccts.reports.promise import estimates_cell, lost_load_cell
 from ccts.reports.roll import roll_sections, window_name
 from ccts.reports.schedule_sections import schedule_sections
 from ccts.reports.simulation_sections import simulation_periods, simulation_sections
@@ -109,9 +109,9 @@ def _validation(validation: Validation) -> Iterator[Section]:
     if validation.rank is not None:
         footnotes.append(f"A round's LB is its L-th smallest bound, with L = {validation.rank}.")
     if validation.sample_risk is not None:
-        footnotes.append(
-            f"Candidates were fitted at a policy risk of {stated(validation.sample_risk)}."
-        )
+        fitted = f"Candidates were fitted at a policy risk of {stated(validation.sample_risk)}"
+        others = " for the policy of highest risk, and in proportion for the rest"
+        footnotes.append(f"{fitted}{others * (len(validation.case.policies) > 1)}.")
     table = Table(list(row), ">" * len(row), [list(row.values())])
     yield Section("bounds", "Bounds", (), table, footnotes)
     if validation.by_round:
@@ -148,9 +148,9 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     points = sweep.points
     asked = {
         "Policy": [point.policy or MISSING for point in points],
-        "Policy\nrisk": [stated(point.promised_risk) for point in points],
+        "Policy\nrisk": list(map(risks_cell, points)),
         "Imbalance\nrisk": [stated(point.promised_imbalance_risk) for point in points],
-        "β": [stated(point.promised_utilization) for point in points],
+        "β": list(map(shares_cell, points)),
         "N": [number(point.scenarios, 0) for point in points],
     }
     if not sweeps_sample_size(sweep) and len(set(asked["N"])) > 1:
@@ -159,10 +159,10 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     columns = {key: cells for key, cells in asked.items() if key not in fixed} | {
         "Cost": [_point_cost(point) for point in points],
         "Wind\nused": [percent(point.utilization) for point in points],
-        "Policy\nbroken": [percent(p.risk.estimate if p.risk else None) for p in points],
+        "Policy\nbroken": [estimates_cell(p.risk, len(p._terms)) for p in points],
         _IMBALANCE: [_point_imbalance(point) for point in points],
         "Promise": [MISSING if p.objective is None else point_standing(p) for p in points],
-        _RISK_ON_USE: [percent(p.risk.used_estimate if p.risk else None) for p in points],
+        _RISK_ON_USE: [estimates_cell(p.risk, len(p._terms), "used_estimate") for p in points],
         _LOST_LOAD: [lost_load_cell(point.lost_load_floor) for point in points],
     }
     if not (has_policy := any(point.policy for point in points)):
@@ -175,13 +175,15 @@ def _sweep(sweep: Sweep) -> Iterator[Section]:
     table = Table(list(columns), align, rows, keys=len(asked) - len(fixed))
     shared = [_SHARED[key].format(cell) for key, cell in fixed.items() if cell != MISSING]
     sentences = [f"At every point: {', '.join(shared)}."] if shared else []
-    has_share = any(point.promised_utilization is not None for point in points)
+    has_share = set(asked["β"]) != {MISSING}
     footnotes = [
         "β is the policy's utilization setting. "
         * has_share
         + "The policy risk is the share of outcomes in which the policy may be broken. How often "
         "it was is measured on fresh draws."
     ] * has_policy
+    if any(point.policies for point in points):
+        footnotes.append("Policies that are held together have a figure each, in their order.")
     if _IMBALANCE in columns:
         footnotes.append(
             "The imbalance risk is the share of outcomes in which load may be lost or power "
@@ -221,23 +223,18 @@ def _point_cost(point: SweepPoint) -> str:
 def _backtest(backtest: Backtest) -> Section:
     """A column for each method, which fits a narrow screen better than a column for each score."""
     methods = backtest.summary
-    interval = f"{stated(backtest.settings.confidence)} interval"
     scores = {
         "Days with a schedule": [number(row.days, 0) for row in methods],
         "Days without": [number(row.days_without_schedule, 0) for row in methods],
-        "Policy broken": [percent(row.broken_share) for row in methods],
-        interval: [_interval(risk_interval(backtest, row)) for row in methods],
-        "Promise": [backtest_standing(backtest, row) for row in methods],
-        "Broken on wind used": [percent(row.used_broken_share) for row in methods],
-        f"Its {interval}": [_interval(row.used_broken_interval) for row in methods],
-        "Utilization": [percent(row.utilization) for row in methods],
-        "Shortage MWh": [number(row.shortage_mwh) for row in methods],
-        "Cost": [money(row.cost) for row in methods],
     }
-    if backtest.redispatched:
-        scores = dict(list(scores.items())[:5])
-    header = ["Method", *(row.method for row in methods)]
     rows = [(score, *cells) for score, cells in scores.items()]
+    for index, view in enumerate(backtest._by_policy(), 1):
+        rows += _breaches(view, f"Policy {index}" if backtest.policies else "Policy")
+    if not backtest.redispatched:
+        rows.append(("Utilization", *(percent(row.utilization) for row in methods)))
+        rows.append(("Shortage MWh", *(number(row.shortage_mwh) for row in methods)))
+        rows.append(("Cost", *(money(row.cost) for row in methods)))
+    header = ["Method", *(row.method for row in methods)]
     footnotes = [
         "The promise is about the wind committed, and is consistent when its risk lies within "
         "the interval. Utilization, shortage and cost are daily means over the days on which "
@@ -257,6 +254,17 @@ def _backtest(backtest: Backtest) -> Section:
         footnotes.append("Shares broken and their intervals are those of the worst group.")
     table = Table(header, "<" + ">" * len(methods), rows)
     return Section("backtest", "Methods compared", (), table, footnotes)
+
+
+def _breaches(backtest: Backtest, policy: str) -> Iterator[tuple[str, ...]]:
+    """The rows on one policy."""
+    methods, interval = backtest.summary, f"{stated(backtest.settings.confidence)} interval"
+    yield f"{policy} broken", *(percent(row.broken_share) for row in methods)
+    yield interval, *(_interval(risk_interval(backtest, row)) for row in methods)
+    yield "Promise", *(backtest_standing(backtest, row) for row in methods)
+    if not backtest.redispatched:
+        yield "Broken on wind used", *(percent(row.used_broken_share) for row in methods)
+        yield f"Its {interval}", *(_interval(row.used_broken_interval) for row in methods)
 
 
 def _interval(ends: tuple[float, float] | None) -> str:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from ccts.domain.recourse import operating_terms
+from ccts.domain.several_policies import policy_called
 from ccts.reports.blocks import Fact, Headline, Tone, Verdict
 from ccts.reports.text import counted, duration, energy, money, percent, stated
+from ccts.results.policies import each_policy
 from ccts.results.simulation import Frequency, Simulation
 from ccts.uncertainty.history import HistoryDistribution
 
@@ -53,10 +55,14 @@ def _facts(simulation: Simulation) -> Iterator[Fact]:
             yield Fact(label, percent(often.estimate, 2), mean)
         else:
             yield Fact(label, energy(mwh))
-    if (risk := simulation.risk) is not None and many:
-        yield Fact("Policy broken", percent(risk.estimate, 2), "by the wind used, or by imbalance")
-    elif risk is not None:
-        yield Fact("Policy", "broken" if risk.count else "held", "by the wind used and the balance")
+    count = len(simulation.case.policies)
+    for index, risk in enumerate(each_policy(simulation.risk, count)):
+        name = "Policy" if count == 1 else f"Policy {index + 1}"
+        if risk is not None and many:
+            how = "by the wind used, or by imbalance"
+            yield Fact(f"{name} broken", percent(risk.estimate, 2), how)
+        elif risk is not None:
+            yield Fact(name, "broken" if risk.count else "held", "by the wind used and the balance")
     if simulation.utilization is not None:
         curtailed = f"of the wind is used; {energy(simulation.curtailed_mwh)} is curtailed"
         yield Fact("Utilization", percent(simulation.utilization), curtailed)
@@ -65,12 +71,13 @@ def _facts(simulation: Simulation) -> Iterator[Fact]:
 def _verdict(simulation: Simulation) -> Verdict:
     case, imbalance = simulation.case, simulation.imbalance_risk
     promises = [("imbalance", imbalance, operating_terms(case).imbalance_risk)]
-    if simulation.risk is not None and case.policy is not None:
-        worst = simulation.risk.groups > 1
-        what = f"the wind used breaking {'the worst group of ' * worst}the policy"
-        promises.append(
-            (what, simulation.risk, case.policy.risk if simulation.redispatched else None)
-        )
+    for index, risk in enumerate(each_policy(simulation.risk, len(case.policies))):
+        if risk is not None:
+            which = "the worst group of " * (risk.groups > 1) + policy_called(
+                index, len(case.policies)
+            )
+            most = case.policies[index].risk if simulation.redispatched else None
+            promises.append((f"the wind used breaking {which}", risk, most))
     evidence, tones = [], set()
     for what, often, promised in promises if simulation.source == "draws" else ():
         tone, words = _against(often, promised)

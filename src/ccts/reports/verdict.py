@@ -5,26 +5,32 @@ from collections.abc import Iterator
 import attrs
 
 from ccts.domain.recourse import operating_terms, redispatch_of
+from ccts.domain.several_policies import policy_called
 from ccts.plugins import name_of
 from ccts.reports.blocks import Section, Tone, Verdict
 from ccts.reports.promise import (
     ONLY_WIND_USED,
     USE_REDISPATCH,
+    WORST_FIRST,
     Standing,
     at_least,
     least_lost,
     promise,
+    risks_promised,
     standing,
+    wind_promise,
 )
 from ccts.reports.text import counted, percent, stated
+from ccts.results.policies import each_policy
 from ccts.results.result import LostLoadFloor, Result, Risk
 
 _FORESIGHT = (
     "Each outcome is dispatched with foresight of its own wind over the whole horizon. An "
     "operator who sees less far ahead may do worse."
 )
+_TOGETHER = "The limits on the risks promised all hold at once, at that confidence."
 _MODEL_ONLY = "certified for the fitted model only, not for real days"
-_FINDINGS: dict[Standing, tuple[Tone, str, str]] = {  # The worst first; of one, and of both.
+_FINDINGS: dict[Standing, tuple[Tone, str, str]] = {  # Of one, and of both.
     "not kept": ("bad", "not kept", "Neither promise is kept"),
     "not shown": ("doubtful", "not shown to be kept", "Neither promise is shown to be kept"),
     "model only": ("doubtful", _MODEL_ONLY, f"Both promises are {_MODEL_ONLY}"),
@@ -38,7 +44,6 @@ class Promised:
 
     subject: str
     label: str
-    words: str
     at_most: float
     risk: Risk | None
 
@@ -51,25 +56,29 @@ def promises_of(result: Result) -> Iterator[Promised]:
     case, recourse = result.case, redispatch_of(result.case)
     if not case.grid.wind_farms:
         return
-    if (policy := case.policy) is not None:
+    count = len(case.policies)
+    for index, risk in enumerate(each_policy(result.risk, count)):
+        label = f"Risk of breaking {policy_called(index, count)}"
+        yield Promised(wind_promise(index, count), label, case.policies[index].risk, risk)
+    if recourse is not None and (most := recourse.imbalance_risk) is not None:
+        yield Promised("The promise on imbalance", "Risk of imbalance", most, result.imbalance_risk)
+
+
+def _in_words(result: Result) -> Iterator[str]:
+    case, recourse = result.case, redispatch_of(result.case)
+    if case.policy is not None:
         verb = "use" if recourse else "commit"
-        words = promise(name_of(policy), result.promised_to, policy.risk, verb)
-        yield Promised(
-            "The wind promise", "Risk of breaking the policy", words, policy.risk, result.risk
-        )
+        yield promise(name_of(case.policy), result.promised_to, risks_promised(case), verb)
     if recourse is not None and (risk := recourse.imbalance_risk) is not None:
-        words = (
+        yield (
             "Promised (imbalance): lose no load and dump no power, failing in at most "
             f"{stated(risk)} of outcomes."
-        )
-        yield Promised(
-            "The promise on imbalance", "Risk of imbalance", words, risk, result.imbalance_risk
         )
 
 
 def verdict(result: Result) -> Verdict:
     promises = list(promises_of(result))
-    lines = [each.words for each in promises]
+    lines = list(_in_words(result)) if promises else []
     if result.schedule is None:
         infeasible = result.status == "infeasible"
         title = "No schedule: infeasible" if infeasible else "No schedule was found"
@@ -99,20 +108,29 @@ def _without_wind(result: Result) -> Verdict:
 def _finding(promises: list[Promised]) -> tuple[Tone, str]:
     if not promises:
         return "plain", "The schedule is checked"
-    worst = min((each.standing for each in promises), key=list(_FINDINGS).index)
+    worst = min((each.standing for each in promises), key=WORST_FIRST.index)
     tone, finding, of_both = _FINDINGS[worst]
     first, *others = (each for each in promises if each.standing == worst)
-    return tone, of_both if others else f"{first.subject} is {finding}"
+    if not others:
+        return tone, f"{first.subject} is {finding}"
+    if len(promises) == 2:
+        return tone, of_both
+    share = "All" if worst == "certified" else f"{1 + len(others)} of the"
+    return tone, f"{share} {len(promises)} promises are {finding}"
 
 
 def _qualifications(result: Result, promises: list[Promised]) -> Iterator[str]:
     """What a reader who does not open the evidence must still know."""
     risks = [each.risk for each in promises if each.risk is not None]
     yield from dict.fromkeys(risk.basis for risk in risks if not risk.supported)
-    if (risk := result.risk) is not None and (policy := result.case.policy) is not None:
-        used = risk.used_estimate or 0
-        if used > max(policy.risk, risk.estimate):
-            yield f"{ONLY_WIND_USED} the policy fails in {percent(used)} of outcomes."
+    policies = result.case.policies
+    on_use = [
+        f"{policy_called(index, len(policies))} fails in {percent(risk.used_estimate)}"
+        for index, risk in enumerate(each_policy(result.risk, len(policies)))
+        if risk is not None and (risk.used_estimate or 0) > max(policies[index].risk, risk.estimate)
+    ]
+    if on_use:
+        yield f"{ONLY_WIND_USED} {' and '.join(on_use)} of outcomes."
     if len(risks) < len(promises):
         yield "The true risk of failing was not measured."
     is_open = any(each.standing in ("not shown", "not kept") for each in promises)
@@ -148,15 +166,24 @@ def evidence_sections(result: Result) -> Iterator[Section]:
 def _evidence(result: Result) -> Iterator[str]:
     redispatches = redispatch_of(result.case) is not None
     if (risk := result.risk) is not None:
-        yield from _policy_evidence(risk, redispatches)
+        parts = risk.by_policy or [risk]
+        for index, own in enumerate(parts):
+            yield from _policy_evidence(policy_called(index, len(parts)), own, redispatches)
+        yield from [_TOGETHER] * (len(parts) > 1)
     if (risk := result.imbalance_risk) is not None:
         yield _measured("Load was lost or power dumped", risk, "imbalance")
     if (floor := result.lost_load_floor) is not None:
         yield _floor_evidence(floor)
     if redispatches and result.case.grid.wind_farms:
         yield _FORESIGHT
-    risks = (result.risk, result.imbalance_risk)
-    yield from dict.fromkeys(risk.basis for risk in risks if risk is not None and risk.supported)
+    yield from dict.fromkeys(_bases(result))
+
+
+def _bases(result: Result) -> Iterator[str]:
+    """Those in doubt are said above the evidence."""
+    for risk in filter(None, (result.risk, result.imbalance_risk)):
+        parts = [risk] if risk.supported else risk.by_policy
+        yield from (each.basis for each in parts if each.supported)
 
 
 def _measured(event: str, risk: Risk, of_what: str) -> str:
@@ -167,12 +194,15 @@ def _measured(event: str, risk: Risk, of_what: str) -> str:
     )
 
 
-def _policy_evidence(risk: Risk, redispatches: bool) -> Iterator[str]:
+def _policy_evidence(policy: str, risk: Risk, redispatches: bool) -> Iterator[str]:
+    if risk.groups == 0:
+        yield f"{policy.capitalize()} has no rows in this case, so nothing can break it."
+        return
     worst = f", in the worst of its {risk.groups:,} groups," if (risk.groups or 1) > 1 else ""
     if risk.groups is None:
         worst = ", in its worst group if it has several,"
     counts = " It counts the wind used, and any imbalance breaks it." if redispatches else ""
-    yield _measured(f"The policy was broken{worst}", risk, "breaking it") + counts
+    yield _measured(f"{policy.capitalize()} was broken{worst}", risk, "breaking it") + counts
     if risk.used_estimate is not None:
         yield (
             f"{ONLY_WIND_USED} it was broken on {percent(risk.used_estimate, 2)} of those draws, "

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
+from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
@@ -65,9 +66,12 @@ class WindHistory:
             np.array([np.percentile(errors[band], PERCENTILES) for band in bands]).T,
         )
 
-    def observed(self) -> list[Observed]:
-        """At the policy's risk and some others, as far as the days allow."""
-        case, schedule, fit = self.result.case, self.result.schedule, self.fit
+    def observed(self) -> list[list[Observed]]:
+        """For each policy: at its risk and some others, as far as the days allow."""
+        return list(map(self._observed, self.result.case._with_each_policy()))
+
+    def _observed(self, case: Case) -> list[Observed]:
+        schedule, fit = self.result.schedule, self.fit
         try:
             rows = PolicyRows.of(case)
         except InputError:  # The policy is a plug-in that is not installed here.
@@ -77,7 +81,7 @@ class WindHistory:
         shape = None
         if schedule is not None and redispatch_of(case) is None:  # A plan is held to no policy.
             shape = fit.shape(case, rows, rows.totals(committed_wind(case, schedule)))
-        risks = sorted({*_RISKS, rows.policy.risk})
+        risks = sorted({*_RISKS, rows.least_risk})
         scores = fit.scores(case, rows, shape, risks[-1])
         return [
             Observed(
@@ -102,13 +106,18 @@ def wind_model_sections(result: Result) -> Iterator[Section]:
         *history.fit.doubts(result.case),
     ]
     table, footnotes = None, []
-    if observed := history.observed():
+    if any(by_policy := history.observed()):
+        header = "Policy", "Risk promised", "Broken, model alone", "Broken, calibrated"
         rows = [
-            (stated(o.promised), percent(o.model_alone), percent(o.calibrated)) for o in observed
+            (str(index), stated(o.promised), percent(o.model_alone), percent(o.calibrated))
+            for index, observed in enumerate(by_policy, 1)
+            for o in observed
         ]
-        table = Table(("Risk promised", "Broken, model alone", "Broken, calibrated"), ">>>", rows)
+        shown = slice(0 if len(by_policy) > 1 else 1, None)
+        table = Table(header[shown], ">>>>"[shown], [row[shown] for row in rows])
+        days = " or ".join(dict.fromkeys(counted(own[0].days, "day") for own in by_policy if own))
         footnotes.append(
-            f"Shares of the last {counted(observed[0].days, 'day')}, each held out of the fit, in "
+            f"Shares of the last {days}, each held out of the fit, in "
             "the policy's worst group. They are averages: one day's risk may be far from them."
         )
         if redispatch_of(result.case) is not None:

@@ -10,6 +10,7 @@ from ccts.domain.display import Summarised
 from ccts.domain.fields import about
 from ccts.domain.handover import Handover
 from ccts.domain.schedule import Status
+from ccts.results.policies import PolicyTerms, each_policy, listed_terms
 from ccts.results.result import versions
 from ccts.results.settings import Settings
 
@@ -102,6 +103,29 @@ class BacktestDay:
     handover: Handover | None = attrs.field(
         default=None, metadata=about("If days are chained, the state after 24 hours, as operated")
     )
+    groups_by_policy: tuple[int, ...] = attrs.field(
+        default=(),
+        metadata=about("For a list of policies, how many of the groups each had, in their order"),
+    )
+
+    def _of_policy(self, index: int) -> "BacktestDay":
+        """As if only this one of several policies had been scored."""
+        if index >= len(self.groups_by_policy):
+            return self
+        before, count = sum(self.groups_by_policy[:index]), self.groups_by_policy[index]
+        broken, used = (
+            tuple(group - before for group in groups or () if before < group <= before + count)
+            for groups in (self.broken_groups, self.used_broken_groups)
+        )
+        return attrs.evolve(
+            self,
+            groups=count,
+            groups_by_policy=(),
+            broken=len(broken) / max(count, 1),
+            broken_groups=broken,
+            used_broken=len(used) / max(count, 1),
+            used_broken_groups=used,
+        )
 
 
 @attrs.frozen(kw_only=True)
@@ -144,6 +168,12 @@ class BacktestSummary:
     operated: OperatedSummary | None = attrs.field(
         default=None, metadata=about("Null unless every day with a schedule records it")
     )
+    by_policy: tuple["BacktestSummary", ...] = attrs.field(
+        default=(),
+        metadata=about(
+            "For a list of policies, the same for the groups of each. Each interval holds by itself"
+        ),
+    )
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -156,6 +186,10 @@ class Backtest(Summarised):
     )
     promised_risk: float | None = attrs.field(metadata=about("ε"))
     promised_utilization: float | None = attrs.field(metadata=about("β; also null if it has none"))
+    policies: tuple[PolicyTerms, ...] = attrs.field(
+        default=(),
+        metadata=about("Each of a list. `promised_risk` is then their highest, and β is null"),
+    )
     promised_to: str | None = attrs.field(
         default=None, metadata=about("The promise in the policy's own words")
     )
@@ -176,6 +210,25 @@ class Backtest(Summarised):
     versions: dict[str, str] = attrs.field(
         factory=versions, metadata=about("Of ccts and its libraries")
     )
+
+    @property
+    def _terms(self) -> tuple[PolicyTerms, ...]:
+        alone = self.policy, self.promised_risk, self.promised_utilization
+        return listed_terms(self.policies, *alone)
+
+    def _by_policy(self) -> list["Backtest"]:
+        """For each of several policies, as if only that one had been scored; or else itself."""
+        count = len(self.policies)
+        return [
+            attrs.evolve(
+                self,
+                **attrs.asdict(terms),
+                policies=(),
+                summary=tuple(each_policy(row, count)[index] or row for row in self.summary),
+                days=tuple(day._of_policy(index) for day in self.days),
+            )
+            for index, terms in enumerate(self.policies)
+        ] or [self]
 
     def _summary(self) -> Iterator[tuple[str, str]]:
         yield "name", self.name

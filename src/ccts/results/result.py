@@ -3,7 +3,7 @@
 import functools
 import importlib.metadata
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 
@@ -71,6 +71,43 @@ class Risk:
         default=None,
         metadata=about("Like `upper_limit`, for the wind used. It holds at `confidence` by itself"),
     )
+    by_policy: tuple["Risk", ...] = attrs.field(
+        default=(),
+        metadata=about(
+            "For a list of policies, the same of each, with limits that hold together. The other "
+            "keys are then the worst of these, and `certified` says that each is within its own "
+            "risk"
+        ),
+    )
+
+
+def together(risks: Sequence[Risk]) -> Risk:
+    """Of all of a case's policies, from those of each on the same draws."""
+    if len(risks) == 1:
+        return risks[0]
+
+    def worst(key: str) -> float | None:
+        return max((v for risk in risks if (v := getattr(risk, key)) is not None), default=None)
+
+    return Risk(
+        estimate=max(risk.estimate for risk in risks),
+        upper_limit=max(risk.upper_limit for risk in risks),
+        confidence=min(risk.confidence for risk in risks),
+        certified=all(risk.certified for risk in risks),
+        draws=min(risk.draws for risk in risks),
+        basis=_joined([risk.basis for risk in risks]),
+        supported=all(risk.supported for risk in risks),
+        groups=sum(risk.groups or 0 for risk in risks),
+        used_estimate=worst("used_estimate"),
+        used_upper_limit=worst("used_upper_limit"),
+        by_policy=tuple(risks),
+    )
+
+
+def _joined(bases: Sequence[str]) -> str:
+    if len(set(bases)) == 1:
+        return bases[0]
+    return " ".join(f"Policy {number}: {basis}" for number, basis in enumerate(bases, 1))
 
 
 @attrs.frozen(kw_only=True)
@@ -247,7 +284,10 @@ class Validation(Result):
     replications: int = attrs.field(metadata=about("M, per round"))
     validation_scenarios: int = attrs.field(metadata=about("N', fresh draws per replication"))
     sample_risk: float | None = attrs.field(
-        default=None, metadata=about("For `saa`, the risk level of the candidates' samples")
+        default=None,
+        metadata=about(
+            "For `saa`, the risk level of the candidates' samples: the highest, if several"
+        ),
     )
     rank: int | None = attrs.field(default=None, metadata=about("For `saa`, L"))
     by_round: tuple[Round, ...] = attrs.field(default=(), metadata=about("For `saa`"))

@@ -121,6 +121,10 @@ class Frequency:
     groups: int = attrs.field(
         default=1, metadata=about("For a policy, of how many groups this is the worst")
     )
+    by_policy: tuple["Frequency", ...] = attrs.field(
+        default=(),
+        metadata=about("For a list of policies, the same of each, with limits that hold together"),
+    )
 
 
 @attrs.frozen(kw_only=True)

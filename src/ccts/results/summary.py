@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ccts.domain.recourse import operating_terms, redispatch_of
+from ccts.domain.several_policies import policy_called
+from ccts.results.policies import each_policy
 
 if TYPE_CHECKING:
     from ccts.results.result import LostLoadFloor, Result, Risk
@@ -17,8 +19,10 @@ def result_rows(result: "Result") -> Iterator[tuple[str, str]]:
     yield "cost", dollars(result.objective)
     if result.schedule is None or not case.grid.wind_farms:
         return
-    if case.policy is not None:
-        yield "risk of breaking the policy", _risk(result.risk, case.policy.risk)
+    count = len(case.policies)
+    for index, risk in enumerate(each_policy(result.risk, count)):
+        label = f"risk of breaking {policy_called(index, count)}"
+        yield label, _risk(risk, case.policies[index].risk)
     if redispatch_of(case):
         promised = operating_terms(case).imbalance_risk
         yield "risk of imbalance", _risk(result.imbalance_risk, promised)

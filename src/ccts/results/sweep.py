@@ -8,6 +8,7 @@ from ccts.domain.case import Case
 from ccts.domain.display import Summarised
 from ccts.domain.fields import about
 from ccts.domain.schedule import Status
+from ccts.results.policies import PolicyTerms, listed_terms
 from ccts.results.result import LostLoadFloor, Risk, versions
 from ccts.results.settings import Settings
 from ccts.results.summary import dollars, lost_load
@@ -22,6 +23,10 @@ class SweepPoint:
     )
     promised_risk: float | None = attrs.field(metadata=about("ε"))
     promised_utilization: float | None = attrs.field(metadata=about("β; also null if it has none"))
+    policies: tuple[PolicyTerms, ...] = attrs.field(
+        default=(),
+        metadata=about("Each of a list. `promised_risk` is then their highest, and β is null"),
+    )
     scenarios: int | None = attrs.field(metadata=about("N"))
     promised_imbalance_risk: float | None = attrs.field(
         default=None, metadata=about("The recourse's `imbalance_risk`, if it has one")
@@ -38,6 +43,11 @@ class SweepPoint:
     explanation: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     seconds: float = attrs.field(default=0.0, eq=False)
+
+    @property
+    def _terms(self) -> tuple[PolicyTerms, ...]:
+        alone = self.policy, self.promised_risk, self.promised_utilization
+        return listed_terms(self.policies, *alone)
 
 
 @attrs.frozen(kw_only=True, repr=False)

@@ -15,6 +15,7 @@ from ccts.domain.case import Case
 from ccts.domain.construction import replaced
 from ccts.domain.fields import Array
 from ccts.domain.policy import ChanceConstraintPolicy, Row
+from ccts.domain.several_policies import as_policy, in_one_sentence
 from ccts.errors import InputError, brief
 from ccts.policies.published import HourlyPolicy, JointPolicy
 from ccts.policies.rows import PolicyRows
@@ -24,13 +25,31 @@ _PROBES = 8
 
 
 class SteppedPolicy:
-    """The policy of a case whose steps have `step` periods."""
+    """The policies of a case whose steps have `step` periods."""
+
+    def __init__(self, case: Case, step: int) -> None:
+        alone = case._with_each_policy() if case.grid.wind_farms else []
+        self._parts = [_Stepped(each, step) for each in alone]
+
+    def describe(self, verb: str) -> str | None:
+        policies = [part.policy for part in self._parts]
+        return in_one_sentence(policies, [part.describe(verb) for part in self._parts]) or None
+
+    def over(self, periods: range) -> ChanceConstraintPolicy | None:
+        """For a window that starts with a step. None if no row counts any of its wind."""
+        cut = [part.over(periods) for part in self._parts]
+        is_empty = all(isinstance(policy, _GivenRows) and not policy.given for policy in cut)
+        return None if is_empty else as_policy(cut)
+
+
+class _Stepped:
+    """Of a case with wind and one policy."""
 
     def __init__(self, case: Case, step: int) -> None:
         self._case, self._step = case, step
-        self._policy = policy = case.policy if case.grid.wind_farms else None
-        self._is_linear = policy is None or policy._requires_a_share
-        is_by_period = policy is None or type(policy).groups in _BY_PERIOD
+        (self.policy,) = case.policies
+        self._is_linear = self.policy._requires_a_share
+        is_by_period = type(self.policy).groups in _BY_PERIOD
         fits_any = step >= case.periods or (is_by_period and self._is_linear)
         self._rows = rows = None if fits_any else PolicyRows.of(case)
         self._spans: list[range] = []
@@ -39,30 +58,25 @@ class SteppedPolicy:
             counted = np.flatnonzero(weights.any(axis=0))
             self._spans.append(range(counted[0], counted[-1] + 1) if counted.size else range(1))
 
-    def describe(self, verb: str) -> str | None:
-        if self._policy is None:
-            return None
+    def describe(self, verb: str) -> str:
         split = any(map(self._spans_steps, self._spans))
-        return self._policy.describe_promise(verb) + ", and in each step by itself" * split
+        return self.policy.describe_promise(verb) + ", and in each step by itself" * split
 
-    def over(self, periods: range) -> ChanceConstraintPolicy | None:
-        """For a window that starts with a step. None if no row counts any of its wind."""
+    def over(self, periods: range) -> ChanceConstraintPolicy:
         if (rows := self._rows) is None:
-            return self._policy
+            return self.policy
         chosen = [
             [(row, part) for row in range(g.start, g.stop) for part in self._parts(row, periods)]
             for g in rows.groups
         ]
-        if not any(chosen):
-            return None
         kind = _GivenRows if self._is_linear else _GivenRowsOfOwnRequirement
         policy = kind(
-            utilization=rows.policy.utilization,
-            risk=rows.policy.risk,
-            whole=rows.policy,
+            utilization=self.policy.utilization,
+            risk=self.policy.risk,
+            whole=self.policy,
             given=tuple(tuple(part for _, part in group) for group in chosen if group),
         )
-        if not self._is_linear:
+        if not self._is_linear and any(chosen):
             self._expect_same(rows, [each for group in chosen for each in group], periods)
         return policy
 
@@ -91,14 +105,14 @@ class SteppedPolicy:
         wanted = rows.required(wind_mw)[:, [row for row, _ in chosen]]
         weights = np.stack([part.weights for _, part in chosen])
         try:
-            found = rows.policy.required(weights, wind_mw[..., periods.start : periods.stop])
+            found = self.policy.required(weights, wind_mw[..., periods.start : periods.stop])
         except (LookupError, ValueError) as error:
             raise self._refusal(f"it fails on a window's rows ({error})") from error
         if np.shape(found) != wanted.shape or not np.allclose(found, wanted):
             raise self._refusal("it asks otherwise of a window's rows than of the whole case's")
 
     def _refusal(self, cause: str) -> InputError:
-        name = type(self._policy).__name__
+        name = type(self.policy).__name__
         return InputError(
             f"policy {name} cannot be cut to a window: it has its own required(), and {cause}"
         )

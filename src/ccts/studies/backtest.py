@@ -12,6 +12,7 @@ from ccts import plugins
 from ccts.domain.case import Case
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import operating_terms, redispatch_of
+from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError, brief
 from ccts.execution.contained import deadline_of
 from ccts.execution.tasks import Execution, TaskRunner
@@ -39,7 +40,7 @@ def backtest(
     start: datetime.date | str | None = None,
     end: datetime.date | str | None = None,
     step_days: int = 1,
-    policy: str | ChanceConstraintPolicy | None = None,
+    policy: str | PolicyOrList | None = None,
     utilization: float | None = None,
     risk: float | None = None,
     recourse: str | None = None,
@@ -91,9 +92,10 @@ def backtest(
         else:
             done = links.run(runner, deadline)
     scored = tuple(done.get(key) or trials.out_of_time(key) for key in trials)
-    summary = tuple(summarised(scored, settings.confidence))
+    several = plugins.terms_of(first.policies) if len(first.policies) > 1 else ()
+    summary = tuple(summarised(scored, settings.confidence, len(several)))
     balance = operating_terms(operated)
-    risks = [balance.imbalance_risk, None if promised is None else promised.risk]
+    risks = [balance.imbalance_risk, *(each.risk for each in first.policies)]
     short = (
         note
         for most in dict.fromkeys(risks)
@@ -106,6 +108,7 @@ def backtest(
         policy=None if promised is None else plugins.name_of(promised),
         promised_risk=None if promised is None else promised.risk,
         promised_utilization=None if promised is None else promised.utilization,
+        policies=several,
         promised_to=_in_words(promised, redispatched),
         redispatched=redispatched,
         promised_imbalance_risk=balance.imbalance_risk,

@@ -24,7 +24,16 @@ class _Breaches:
     worst_group: int | None = None
 
 
-def summarised(days: Sequence[BacktestDay], confidence: float) -> Iterator[BacktestSummary]:
+def summarised(
+    days: Sequence[BacktestDay], confidence: float, listed: int = 0
+) -> Iterator[BacktestSummary]:
+    """`listed` is the number of policies, if there are several."""
+    views = [days, *([day._of_policy(index) for day in days] for index in range(listed))]
+    for whole, *parts in zip(*(_by_method(view, confidence) for view in views), strict=True):
+        yield attrs.evolve(whole, by_policy=tuple(parts))
+
+
+def _by_method(days: Sequence[BacktestDay], confidence: float) -> Iterator[BacktestSummary]:
     incomplete = {day.date for day in days if day.broken is None}
     error = (1 - confidence) / 2
     for method in (each for each in METHODS if any(day.method == each for day in days)):

@@ -58,6 +58,8 @@ class Trial:
         )
         if result.schedule is None:
             return day
+        if len(self.case.policies) > 1 and (rows := PolicyRows.of(self.case)) is not None:
+            day = attrs.evolve(day, groups_by_policy=tuple(rows.group_counts))
         actual_mw = self.history._wind(self.case)[1][self.index]
         if redispatch_of(self.case):
             return _as_operated(*self._operated(day, result.schedule, actual_mw, control))

@@ -11,8 +11,8 @@ import attrs
 
 from ccts import limits, plugins
 from ccts.domain.case import Case
-from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.recourse import operating_terms, redispatch_of
+from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError
 from ccts.execution.tasks import Execution, TaskRunner
 from ccts.methods.extra_costs import with_extra_costs
@@ -29,7 +29,7 @@ def sweep(
     settings: Settings | None = None,
     execution: Execution | None = None,
     *,
-    policy: Sequence[str | ChanceConstraintPolicy] = (),
+    policy: Sequence[str | PolicyOrList] = (),
     utilization: Sequence[float] = (),
     risk: Sequence[float] = (),
     scenarios: Sequence[int] = (),
@@ -38,8 +38,9 @@ def sweep(
     """Solve every combination of the values given; the rest stay as the case and settings say.
 
     All points share the seed, so they differ by their values and not by their draws. A policy
-    is a registered name or an instance. A point without a schedule is a row like any other.
-    `imbalance_risk` is for a case under redispatch, which needs no policy.
+    is a registered name, an instance, or a list of instances to hold together. A point without a
+    schedule is a row like any other. `imbalance_risk` is for a case under redispatch, which
+    needs no policy.
     """
     began = time.perf_counter()
     settings = settings or Settings()
@@ -78,7 +79,9 @@ def sweep(
 def _named(point: SweepPoint | None, case: Case, settings: Settings) -> SweepPoint:
     """The policy is named here, since a worker does not know the names registered by a call."""
     point = point or _point(out_of_time(case, settings))
-    return attrs.evolve(point, policy=None if case.policy is None else plugins.name_of(case.policy))
+    name = None if case.policy is None else plugins.name_of(case.policy)
+    several = plugins.terms_of(case.policies) if len(case.policies) > 1 else ()
+    return attrs.evolve(point, policy=name, policies=several)
 
 
 def _solve_point(case: Case, settings: Settings, control: Control) -> SweepPoint:

@@ -43,7 +43,7 @@ class Fit:
         return self.model.quantiles(forecast_mw, self.capacity_mw)
 
     def calibration(self, case: Case, rows: PolicyRows, levels_mw: Array | None) -> Calibration:
-        days, risk, shape = len(self.scorable), rows.policy.risk, None
+        days, risk, shape = len(self.scorable), rows.least_risk, None
         model = self._description()
         doubt = next(self.doubts(case), None)
         if allowed_violations(risk, days + 1) > days:  # Nothing is promised, but a risk is quoted.
@@ -65,7 +65,7 @@ class Fit:
 
     def scores(self, case: Case, rows: PolicyRows, shape: Array | None, up_to: float) -> Array:
         """Of the last of the `scorable` days, of which there must be two."""
-        latest = record_days(rows.policy.risk) if self.follow_change else None
+        latest = record_days(rows.least_risk) if self.follow_change else None
         return held_out_scores(case, rows, self._restated(self.scorable), shape, latest, up_to)
 
     def shape(self, case: Case, rows: PolicyRows, levels_mw: Array) -> Array | None:

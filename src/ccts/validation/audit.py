@@ -18,10 +18,11 @@ from ccts.validation.audit_roll import roll_problems
 from ccts.validation.audit_simulation import simulation_problems
 from ccts.validation.claims import (
     bound_problems,
-    certificate_problems,
+    by_policy_problems,
     cost_problems,
     estimate_problems,
     floor_problems,
+    policy_claims,
 )
 
 _EVENTS = 20_000
@@ -65,19 +66,20 @@ def _risk_problems(result: Result) -> Iterator[Problem]:
     if (risk := result.risk) is None:
         yield Problem("risk", "is missing, though the case has a policy and a distribution")
         return
-    promised = promise.rows.policy.risk
-    yield from certificate_problems("risk", risk, promised)
-    draws = draws_for(result.case, max(promised, 0.01), _EVENTS)
+    yield from by_policy_problems(risk, result.case)
+    rows, rng = promise.rows, generator(result.settings.seed, Stream.CHECK)
+    draws = draws_for(result.case, max(rows.least_risk, 0.01), _EVENTS)
     committed = committed_wind(result.case, result.schedule)
-    counts = promise.worst_counts(committed, draws, generator(result.settings.seed, Stream.CHECK))
-    claims = {
-        "risk.": (risk.estimate, risk.upper_limit),
-        "risk.used_": (risk.used_estimate, risk.used_upper_limit),
-    }
-    groups = len(promise.rows.groups)
-    for (prefix, (estimate, limit)), count in zip(claims.items(), counts, strict=True):
-        if estimate is None or limit is None:
-            if estimate != limit:
-                yield Problem(f"{prefix}estimate", "and its upper limit must be given together")
-        else:
-            yield from estimate_problems(prefix, risk, (estimate, limit), (count, draws), groups)
+    counts = [rows.worst(each) for each in promise.broken_committed_and_used(committed, draws, rng)]
+    for index, place, own in policy_claims(risk, len(rows.policies)):
+        claims = {
+            f"{place}.": (own.estimate, own.upper_limit),
+            f"{place}.used_": (own.used_estimate, own.used_upper_limit),
+        }
+        for (prefix, (estimate, limit)), worst in zip(claims.items(), counts, strict=True):
+            if estimate is None or limit is None:
+                if estimate != limit:
+                    yield Problem(f"{prefix}estimate", "and its upper limit must be given together")
+            elif rows.group_counts[index]:
+                seen = int(worst[index]), draws
+                yield from estimate_problems(prefix, own, (estimate, limit), seen, len(rows.groups))

@@ -21,13 +21,16 @@ from ccts.solving.control import Control
 from ccts.uncertainty.draws import Stream
 from ccts.validation.claims import (
     bound_problems,
+    by_policy_problems,
     certificate_problems,
     estimate_problems,
+    policy_claims,
     tolerance_of,
 )
 
 _ERRORS = 6  # Standard errors by which two means of one cost may differ.
 _PILOT = 0.05
+_MISSING = "is missing, though the case has a distribution"
 
 
 def redispatch_problems(result: Result) -> Iterator[Problem]:
@@ -85,18 +88,28 @@ def _sample_problems(
 
 def _risk_problems(result: Result, promises: Promises, evidence: Evidence) -> Iterator[Problem]:
     case, operated, screened = result.case, evidence.operated, evidence.screened
-    seen = screened.imbalanced_draws, screened.draws
-    claims = [("imbalance_risk", operating_terms(case).imbalance_risk, seen, 1)]
-    if promises.policy is not None and case.policy is not None:
-        seen = operated.broken_draws, operated.draws
-        claims.append(("risk", case.policy.risk, seen, promises.policy.groups))
-    for place, promised, seen, groups in claims:
-        if (risk := getattr(result, place)) is None:
-            yield Problem(place, "is missing, though the case has a distribution")
-            continue
-        yield from certificate_problems(place, risk, promised)
-        stated = risk.estimate, risk.upper_limit
-        yield from estimate_problems(f"{place}.", risk, stated, seen, groups)
+    if (risk := result.imbalance_risk) is None:
+        yield Problem("imbalance_risk", _MISSING)
+    else:
+        stated, seen = (
+            (risk.estimate, risk.upper_limit),
+            (screened.imbalanced_draws, screened.draws),
+        )
+        yield from certificate_problems(
+            "imbalance_risk", risk, operating_terms(case).imbalance_risk
+        )
+        yield from estimate_problems("imbalance_risk.", risk, stated, seen, 1)
+    if (rows := promises.rows) is None:
+        return
+    if result.risk is None:
+        yield Problem("risk", _MISSING)
+        return
+    yield from by_policy_problems(result.risk, case)
+    worst = rows.worst(operated.broken_draws)
+    for index, place, own in policy_claims(result.risk, len(rows.policies)):
+        if rows.group_counts[index]:
+            stated, seen = (own.estimate, own.upper_limit), (int(worst[index]), operated.draws)
+            yield from estimate_problems(f"{place}.", own, stated, seen, len(rows.groups))
 
 
 def _mean_problems(result: Result, evidence: Evidence) -> Iterator[Problem]:

@@ -17,7 +17,7 @@ from ccts.rolling.cutting import cut_case
 from ccts.rolling.verdict import first_part, judged
 from ccts.rolling.wind import distribution_over, given_wind_mw
 from ccts.rolling.windows import Windows
-from ccts.validation.claims import certificate_problems, cost_problems
+from ccts.validation.claims import by_policy_problems, certificate_problems, cost_problems
 
 _SHORTAGE_MW = 1e-3
 
@@ -67,13 +67,11 @@ def _placing_problems(roll: Roll, windows: Windows) -> Iterator[Problem]:
 
 
 def _claim_problems(roll: Roll, window: Window) -> Iterator[Problem]:
-    promised = {
-        "risk": roll.case.policy.risk if roll.case.policy else None,
-        "imbalance_risk": operating_terms(roll.case).imbalance_risk,
-    }
-    for key, most in promised.items():
-        if (risk := getattr(window, key)) is not None:
-            yield from certificate_problems(key, risk, most)
+    if window.risk is not None:
+        yield from by_policy_problems(window.risk, roll.case)
+    if window.imbalance_risk is not None:
+        most = operating_terms(roll.case).imbalance_risk
+        yield from certificate_problems("imbalance_risk", window.imbalance_risk, most)
 
 
 def _wind_problems(

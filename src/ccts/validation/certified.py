@@ -15,11 +15,10 @@ from ccts.allocation.minorant import Minorant
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.execution.tasks import TaskRunner
-from ccts.methods import binomial
-from ccts.methods.evidence import held_requirements
+from ccts.methods.evidence import held_requirements, most_to_expect
 from ccts.methods.saa import problem_of
 from ccts.methods.solve import certify, out_of_time
-from ccts.policies.rows import PolicyRows, allowed_violations
+from ccts.policies.rows import Counts, PolicyRows
 from ccts.results.result import Result, Validation
 from ccts.results.settings import Settings
 from ccts.solving.control import Control, halfway_to
@@ -72,7 +71,7 @@ def validate_certified(
     exact = Shortage.exact(case, guide)
     tally = None if exact else ShortageTally.on(case, committed, guide)
     if relaxation is None and tally is None:
-        is_free = (rows := PolicyRows.of(case)) is None or rows.policy.risk == 1
+        is_free = (rows := PolicyRows.of(case)) is None or rows.least_risk == 1
         return plan.report(result, result.bound if is_free else None, result.objective)
 
     done = _batches(case, settings, plan, relaxation, tally, runner)
@@ -89,10 +88,10 @@ def validate_certified(
         upper = attrs.evolve(result.costs, shortage=tally.upper_cost(sums, draws, error / 8)).total
         shortage = tally.lower_function(sums, draws, error / 8)
     assert shortage is not None
-    counts, allowed = np.zeros(0), 0
+    counts, allowed = np.zeros(0), np.zeros(0, dtype=np.intp)
     if relaxation is not None and (rows := PolicyRows.of(case)) is not None:
         counts = np.sum([np.asarray(batch.policy) for batch in done], axis=0)
-        allowed = binomial.most_to_expect(draws, rows.policy.risk, count_error / len(rows.groups))
+        allowed = most_to_expect(rows, draws, count_error)
     job = functools.partial(_lower_bound, case, tight, shortage, relaxation, counts, allowed)
     lower = runner.run_one(job, runner.deadline)
     return plan.report(result, None if lower is None else min(lower, upper), upper, notes=notes)
@@ -117,7 +116,7 @@ def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) 
 def _candidate(result: Result, settings: Settings, control: Control) -> Candidate:
     case = result.case
     rows = PolicyRows.of(case)
-    if rows is None or rows.policy.risk == 1 or result.schedule is None:
+    if rows is None or rows.least_risk == 1 or result.schedule is None:
         return Candidate(result)
     control.say("Placing the lower bound's cuts")
     required = held_requirements(case, rows, _GUIDE_EVENTS, generator(settings.seed, Stream.CUTS))
@@ -127,7 +126,7 @@ def _candidate(result: Result, settings: Settings, control: Control) -> Candidat
         rows,
         rows.totals(committed_wind(case, result.schedule)),
         required,
-        allowed_violations(rows.policy.risk, len(required)),
+        rows.allowed(len(required)),
     )
     return Candidate(result, atoms=found) if isinstance(found, Atoms) else Candidate(result, found)
 
@@ -163,7 +162,7 @@ def _lower_bound(
     shortage: Shortage,
     relaxation: Relaxation | None,
     counts: Array,
-    allowed: int,
+    allowed: Counts,
     control: Control,
 ) -> float | None:
     return lower_bound(problem_of(case, settings, shortage, control), relaxation, counts, allowed)

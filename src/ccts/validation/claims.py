@@ -5,10 +5,12 @@ from collections.abc import Iterator
 
 import attrs
 
+from ccts.domain.case import Case
 from ccts.domain.schedule import Costs
 from ccts.errors import Problem
 from ccts.methods import binomial
-from ccts.results.result import LostLoadFloor, Result, Risk
+from ccts.results.policies import each_policy
+from ccts.results.result import LostLoadFloor, Result, Risk, together
 
 _FALSE_ALARM = 1e-6
 
@@ -42,6 +44,28 @@ def certificate_problems(place: str, risk: Risk, promised: float | None) -> Iter
         yield Problem(f"{place}.certified", "is true, but the case promises no such risk")
     elif risk.certified and promised is not None and risk.upper_limit > promised:
         yield Problem(f"{place}.certified", f"is true, but upper_limit is above {promised:g}")
+
+
+def by_policy_problems(risk: Risk, case: Case) -> Iterator[Problem]:
+    """Whether each policy's certificate is for its own risk, and `risk` sums them up."""
+    count = len(case.policies)
+    if len(risk.by_policy) != count * (count > 1):
+        cause = (
+            f"has {len(risk.by_policy)} entries, but the case lists {count * (count > 1)} policies"
+        )
+        yield Problem("risk.by_policy", cause)
+        return
+    if risk.by_policy and risk != together(risk.by_policy):
+        yield Problem("risk", "does not agree with its by_policy")
+    for index, place, own in policy_claims(risk, max(count, 1)):
+        yield from certificate_problems(place, own, case.policies[index].risk if count else None)
+
+
+def policy_claims(risk: Risk, count: int) -> Iterator[tuple[int, str, Risk]]:
+    """Of each of `count` policies: its index, and the place and content of what is stated of it."""
+    for index, own in enumerate(each_policy(risk, count)):
+        if own is not None:
+            yield index, "risk" if count == 1 else f"risk.by_policy[{index}]", own
 
 
 def estimate_problems(

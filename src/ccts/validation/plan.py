@@ -45,7 +45,8 @@ class Plan:
         elif "sample_risk" in given:
             raise InputError("sample_risk: only the method saa has one")
         else:
-            draws = 10 * draws_for(case, risk, _BOUND_EVENTS // 10)
+            least = min((policy.risk for policy in case.policies), default=risk)
+            draws = 10 * draws_for(case, least, _BOUND_EVENTS // 10)
             plan = cls(1, 16, max(2, draws // batches), None)
         plan = attrs.evolve(plan, **given)
         if (plan.sample_risk or 0) > risk:

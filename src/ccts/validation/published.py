@@ -11,11 +11,13 @@ from scipy import special
 
 from ccts.allocation.sampled import solve_sample
 from ccts.domain.case import Case
+from ccts.domain.construction import replaced
+from ccts.domain.fields import Array
+from ccts.domain.several_policies import policy_called
 from ccts.execution.tasks import TaskRunner
 from ccts.methods import binomial
 from ccts.methods.evidence import Promise
 from ccts.methods.infeasibility import proven_infeasible
-from ccts.methods.overrides import with_policy
 from ccts.methods.saa import judged, only_the_sample, problem_of, sample_of, with_defaults
 from ccts.methods.solve import out_of_time
 from ccts.policies.rows import PolicyRows, allowed_violations
@@ -37,6 +39,8 @@ class Replication:
     """Proven, of the sampled problem at ε; None if that is infeasible."""
     risk_limit: float | None = None
     """(24), of the candidate."""
+    policy: int = 0
+    """Which that limit is of: the one for which it is furthest above the risk promised."""
     upper_bound: float | None = None
     """(25), if the candidate passed."""
     candidate: Outcome | None = None
@@ -97,10 +101,11 @@ def lower_rank(replications: int, theta: float, error: float) -> int | None:
 
 def _theta(rows: PolicyRows | None, settings: Settings) -> float:
     """The chance that a sampled optimum is at most the true one; a half without a constraint."""
-    if rows is None or settings.scenarios is None or not 0 < rows.policy.risk < 1:
+    risks, count = set() if rows is None else set(rows.risks.tolist()), settings.scenarios
+    if count is None:
         return 0.5
-    allowed = allowed_violations(rows.policy.risk, settings.scenarios)
-    return binomial.at_most(allowed, settings.scenarios, rows.policy.risk)
+    chances = (binomial.at_most(allowed_violations(r, count), count, r) for r in risks if 0 < r < 1)
+    return min(chances, default=0.5)
 
 
 def _replicate(
@@ -111,38 +116,53 @@ def _replicate(
     problem = attrs.evolve(problem, explained=place == (0, 0))
     outcome = candidate = solve_sample(problem, wind, settings.formulation)
     if outcome.schedule is not None and case.policy is not None and plan.sample_risk is not None:
-        levels = (case.policy.risk, plan.sample_risk)
-        if len({allowed_violations(level, len(wind)) for level in levels}) > 1:
-            stricter = attrs.evolve(problem, case=with_policy(case, risk=plan.sample_risk))
-            candidate = solve_sample(stricter, wind, settings.formulation)
+        stricter = _at_sample_risk(case, plan.sample_risk)
+        if _allowed(stricter, len(wind)) != _allowed(case, len(wind)):
+            problem = attrs.evolve(problem, case=stricter)
+            candidate = solve_sample(problem, wind, settings.formulation)
     if candidate.schedule is None or candidate.costs is None:
         return Replication(bound=outcome.bound, explanation=candidate.explanation)
 
     rng = generator(settings.seed, Stream.BOUND, *place)
-    risk, shortage = _estimates(case, candidate, plan.validation_scenarios, rng)
-    spread = math.sqrt(risk * (1 - risk) / plan.validation_scenarios)
-    limit = min(1.0, risk + float(special.ndtri(settings.confidence)) * spread)
-    if case.policy is not None and limit > case.policy.risk:
-        return Replication(bound=outcome.bound, risk_limit=limit)
+    risks, shortage = _estimates(case, candidate, plan.validation_scenarios, rng)
+    spreads = np.sqrt(risks * (1 - risks) / plan.validation_scenarios)
+    limits = np.minimum(1.0, risks + float(special.ndtri(settings.confidence)) * spreads)
+    limits, promised = np.broadcast_arrays(limits, [p.risk for p in case.policies] or 1.0)
+    excess = limits - promised
+    worst = int(excess.argmax())
+    found = Replication(bound=outcome.bound, risk_limit=float(limits[worst]), policy=worst)
+    if excess[worst] > 0:
+        return found
     upper = attrs.evolve(candidate.costs, shortage=shortage).total
-    return Replication(
-        bound=outcome.bound, risk_limit=limit, upper_bound=upper, candidate=candidate
-    )
+    return attrs.evolve(found, upper_bound=upper, candidate=candidate)
+
+
+def _at_sample_risk(case: Case, risk: float) -> Case:
+    """With this for the highest of its policies' risks, and the others in proportion."""
+    highest = max(policy.risk for policy in case.policies)
+    if not highest:
+        return case
+    lowered = [replaced(policy, risk=policy.risk / highest * risk) for policy in case.policies]
+    return attrs.evolve(case, policy=lowered)
+
+
+def _allowed(case: Case, scenarios: int) -> list[int]:
+    return [allowed_violations(policy.risk, scenarios) for policy in case.policies]
 
 
 def _estimates(
     case: Case, candidate: Outcome, draws: int, rng: np.random.Generator
-) -> tuple[float, float]:
-    """The worst group's risk and the mean shortage cost, on the same draws."""
+) -> tuple[Array, float]:
+    """The risk of each policy's worst group, and the mean shortage cost, on the same draws."""
     if not case.grid.wind_farms or candidate.schedule is None:
-        return 0.0, 0.0
+        return np.zeros(1), 0.0
     rows, committed = PolicyRows.of(case), committed_wind(case, candidate.schedule)
     broken, cost = np.zeros(1), 0.0
     for wind in batches(case, draws, rng):
         cost += shortage_costs(case, committed, wind).sum()
         if rows is not None:
             broken = broken + rows.broken(committed, wind).sum(axis=0)
-    return float(broken.max() / draws), float(cost / draws)
+    return (broken if rows is None else rows.worst(broken)) / draws, float(cost / draws)
 
 
 def _round(replications: list[Replication], rank: int | None) -> Round:
@@ -155,7 +175,7 @@ def _round(replications: list[Replication], rank: int | None) -> Round:
 def _no_candidate(
     case: Case, settings: Settings, plan: Plan, done: list[Replication], runner: TaskRunner
 ) -> Result:
-    limits = [each.risk_limit for each in done if each.risk_limit is not None]
+    limits = [(each.risk_limit, each.policy) for each in done if each.risk_limit is not None]
     failed = out_of_time(case, settings)
     if not done:
         return failed
@@ -169,11 +189,13 @@ def _no_candidate(
         else:
             advice = "Some samples are feasible at the policy's own risk: raise --sample-risk."
         return attrs.evolve(failed, explanation=(*reasons, advice))
+    limit, index = min(limits, key=lambda pair: pair[0] - case.policies[pair[1]].risk)
+    which = policy_called(index, len(case.policies))
     return attrs.evolve(
         failed,
         explanation=(
-            f"No candidate passed, so there is no upper bound: the lowest limit on a candidate's "
-            f"risk is {min(limits):.1%}, and the promise is {case.policy.risk:.1%}.",
+            "No candidate passed, so there is no upper bound: the nearest one's risk of breaking "
+            f"{which} is at most {limit:.1%}, and the promise is {case.policies[index].risk:.1%}.",
             f"Raise --scenarios above {settings.scenarios}, "
             + (f"lower --sample-risk below {plan.sample_risk:g}, " if plan.sample_risk else "")
             + "or use --method certified.",
@@ -190,7 +212,7 @@ def _caveats(case: Case, rows: PolicyRows | None, settings: Settings) -> Iterato
     )
     if rows is not None and len(rows.groups) > 1:
         yield (
-            f"Its L is derived for one chance constraint and this policy has {len(rows.groups)}, "
+            f"Its L is derived for one chance constraint and this case has {len(rows.groups)}, "
             "so the lower bound may well lie above the true optimum."
         )
     if not isinstance(settings.sampler, MonteCarloSampler):

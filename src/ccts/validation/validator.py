@@ -49,7 +49,8 @@ class Validator(Checked):
     sample_risk: float | None = attrs.field(
         default=None,
         metadata=about(
-            "For `saa`, the risk level of the candidates' samples; by default ε / 2",
+            "For `saa`, the risk level of the candidates' samples; by default ε / 2. Of several "
+            "policies it is for the one of highest risk, and the others follow in proportion",
             at_least=0,
             at_most=1,
         ),

@@ -1,6 +1,7 @@
 """What is said of a promise that failed its test."""
 
 import attrs
+import numpy as np
 import pytest
 
 import ccts
@@ -17,7 +18,7 @@ class Doubted(ccts.NormalDistribution):
 
 def said(case, failures):
     promises = Promises.of(case, 0.05)
-    risk = promises.imbalance.judge(failures, 1_000, 0.95)
+    risk = promises.imbalance.judge(np.array([failures]), 1_000, 0.95)
     result = ccts.Result(
         status="no-solution", case=case, settings=ccts.Settings(), imbalance_risk=risk
     )

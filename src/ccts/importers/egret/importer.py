@@ -10,7 +10,7 @@ from ccts import limits
 from ccts.domain.case import Case, Reserve
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Series
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError
 from ccts.importers.draft import OUT_OF_SERVICE, Draft, chosen_wind, terse
 from ccts.importers.egret import generators, network
@@ -41,7 +41,7 @@ def import_egret(
     *,
     wind: str | Iterable[str] = (),
     uncertainty: WindDistribution | None = None,
-    policy: ChanceConstraintPolicy | None = None,
+    policy: PolicyOrList | None = None,
     shortage_penalty_per_mwh: Series | None = None,
     quick_start: QuickStart = False,
 ) -> Case:

@@ -13,7 +13,7 @@ from ccts.domain.costs import QuadraticCost
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Array, Invalid, Series
 from ccts.domain.grid import Bus, Grid
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import PolicyOrList
 from ccts.domain.units import ThermalUnit
 from ccts.errors import InputError, Problem, brief
 from ccts.importers.ceiling import Ceiling
@@ -46,7 +46,7 @@ def import_matpower(
     segments: int | None = None,
     split_dc_lines: bool = False,
     uncertainty: WindDistribution | None = None,
-    policy: ChanceConstraintPolicy | None = None,
+    policy: PolicyOrList | None = None,
     shortage_penalty_per_mwh: Series | None = None,
     table_options: TableOptions | None = None,
     quick_start: QuickStart = False,

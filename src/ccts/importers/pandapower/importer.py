@@ -9,7 +9,7 @@ from typing import Any
 from ccts.domain.case import Case
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Series
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError, brief, import_extra
 from ccts.importers.ceiling import Ceiling
 from ccts.importers.draft import OUT_OF_SERVICE, Draft, chosen_wind, quietly
@@ -33,7 +33,7 @@ def import_pandapower(
     *,
     wind: str | Iterable[str] = (),
     uncertainty: WindDistribution | None = None,
-    policy: ChanceConstraintPolicy | None = None,
+    policy: PolicyOrList | None = None,
     shortage_penalty_per_mwh: Series | None = None,
 ) -> Case:
     """The one period that `rundcopp` would solve, from a network or the path of its JSON file.

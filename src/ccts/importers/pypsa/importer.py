@@ -11,7 +11,7 @@ from ccts.domain.case import Case
 from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Array, Series
 from ccts.domain.grid import Bus
-from ccts.domain.policy import ChanceConstraintPolicy
+from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError, brief, import_extra
 from ccts.importers.ceiling import Ceiling
 from ccts.importers.draft import Draft, changes, chosen_wind, quietly, terse
@@ -35,7 +35,7 @@ def import_pypsa(
     wind: str | Iterable[str] = (),
     outages: branches.Outages | None = None,
     uncertainty: WindDistribution | None = None,
-    policy: ChanceConstraintPolicy | None = None,
+    policy: PolicyOrList | None = None,
     shortage_penalty_per_mwh: Series | None = None,
     quick_start: QuickStart = False,
     table_options: TableOptions | None = None,

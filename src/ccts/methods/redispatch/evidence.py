@@ -27,6 +27,7 @@ from ccts.model.wind import most_demand_mw, most_supply_mw
 from ccts.operation.operator import Operator
 from ccts.operation.screen import Screen
 from ccts.operation.trials import Tester, Trials
+from ccts.policies.rows import Counts
 from ccts.results.result import Risk
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
@@ -79,7 +80,8 @@ class Evidence:
     def risks(self, promises: Promises, confidence: float) -> tuple[Risk | None, Risk]:
         """Of breaking the policy, and of imbalance."""
         operated, screened = self.operated, self.screened
-        imbalance = promises.imbalance.judge(screened.imbalanced_draws, screened.draws, confidence)
+        imbalanced = np.array([screened.imbalanced_draws])
+        imbalance = promises.imbalance.judge(imbalanced, screened.draws, confidence)
         if promises.policy is None:
             return None, imbalance
         return promises.policy.judge(operated.broken_draws, operated.draws, confidence), imbalance
@@ -114,7 +116,7 @@ def affordable_solves(case: Case) -> int:
 
 def likely_sizes(case: Case, promises: Promises) -> Sizes:
     """Before any rehearsal: as if the screen left twice the draws that fail."""
-    share = min(1.0, 2 * promises.imbalance.risk)
+    share = min(1.0, 2 * promises.imbalance.least_risk)
     return _most(case, promises, 1.0, share)
 
 
@@ -133,15 +135,18 @@ class Examiner:
         most = _most(self.case, promises, 0.0, 0.0)
 
         def is_screened(trials: Trials) -> bool:
-            risk = min(promises.imbalance.risk, 0.01)
+            risk = min(promises.imbalance.least_risk, 0.01)
             return _is_far_below(trials.imbalanced_draws, trials.draws, risk / 2)
 
         def is_operated(trials: Trials) -> bool:
             if policy is None:
                 return len(trials.counts) >= 2 * _FIRST_BATCH
-            if trials.broken.sum(axis=0).max() > _ENOUGH_FAILURES:
-                return True
-            return _is_far_below(trials.broken_draws, trials.draws, policy.risk)
+            rows, calibrations = policy.promise.rows, policy.promise.calibrations
+            failures, counts = map(rows.worst, (trials.broken.sum(axis=0), trials.broken_draws))
+            return all(
+                seen > _ENOUGH_FAILURES or _is_far_below(count, trials.draws, held.risk)
+                for seen, count, held in zip(failures, counts, calibrations, strict=True)
+            )
 
         screened, screen_work = self._rehearsed(
             self._screen.trials,
@@ -163,7 +168,7 @@ class Examiner:
             _enough(policy, operated.broken_draws, operated.draws, for_cost, most.operated),
             _enough(
                 promises.imbalance,
-                screened.imbalanced_draws,
+                np.array([screened.imbalanced_draws]),
                 screened.draws,
                 _COST_DRAWS,
                 most.screened,
@@ -246,10 +251,10 @@ def _is_far_below(events: int, draws: int, risk: float) -> bool:
     return binomial.upper_limit(events, draws, 1e-4) < risk / 2
 
 
-def _enough(target: Target | None, events: int, draws: int, fewest: int, most: int) -> int:
+def _enough(target: Target | None, events: Counts, draws: int, fewest: int, most: int) -> int:
     """Draws with which a test is likely to pass, after a rehearsal's count."""
-    size, feared = fewest, binomial.upper_limit(events, draws, 0.01)
-    while target is not None and size < most and target.safe_risk(size) < feared:
+    size, feared = fewest, [binomial.upper_limit(each, draws, 0.01) for each in events.tolist()]
+    while target is not None and size < most and (target.safe_risks(size) < feared).any():
         size *= 2
     return min(size, most)
 
@@ -258,8 +263,9 @@ def _most(case: Case, promises: Promises, operated: float, screened: float) -> S
     """From the solves that a draw takes in each set."""
 
     def size(target: Target | None, solves: float, per_draw: float, limit: float) -> int:
-        risk = 0.01 if target is None or target.risk == 1 else target.risk
-        fewest = _FEWEST_EVENTS / risk if target is not None and 0 < target.risk < 1 else 0
+        least = 1.0 if target is None else target.least_risk
+        risk = 0.01 if least == 1 else least
+        fewest = _FEWEST_EVENTS / risk if 0 < least < 1 else 0
         wanted = min(draws_for(case, risk, _EVENTS), limit)
         return round(min(wanted, max(fewest, solves / max(per_draw, 1e-9))))
 

@@ -5,12 +5,13 @@ import math
 import attrs
 import numpy as np
 
+from ccts.allocation.tails import row_floors
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.recourse import operating_terms
 from ccts.methods import binomial
 from ccts.model.bounding import Cells, Floors
-from ccts.policies.rows import PolicyRows
+from ccts.policies.rows import PolicyRows, per_risk
 from ccts.uncertainty.draws import batches
 from ccts.uncertainty.shortage import Shortage
 
@@ -32,23 +33,18 @@ def floors_of(case: Case, rng: np.random.Generator, error: float) -> Floors:
     So it holds for a wind at least as bad as the order statistic that marks off such an event.
     """
     rows, risk = PolicyRows.of(case), operating_terms(case).imbalance_risk
-    policy_risk = 1.0 if rows is None else rows.policy.risk
-    count = case.periods + (0 if rows is None else len(rows.names))
+    row_risks = np.zeros(0) if rows is None else rows.risks[rows.group_of]
+    count = case.periods + len(row_risks)
     parts = (
         np.hstack([-wind.sum(axis=1), *([] if rows is None else [rows.required(wind)])])
         for wind in batches(case, _draws(case, count), rng)
     )
     required = np.concatenate(list(parts))
-
-    def floors(columns: slice, risk: float) -> Array:
-        allowed = binomial.most_to_expect(len(required), risk, error / count)
-        if allowed >= len(required):
-            return np.full(required[:, columns].shape[1], -np.inf)
-        return np.asarray(np.partition(required[:, columns], -allowed - 1, axis=0)[-allowed - 1])
-
-    low, high = slice(case.periods), slice(case.periods, None)
-    imbalance_risk = min(policy_risk, 1.0 if risk is None else risk)
-    return Floors(wind_mw=-floors(low, imbalance_risk), levels_mw=floors(high, policy_risk))
+    imbalance_risk = row_risks.min(initial=1.0 if risk is None else risk)  # It breaks every group.
+    risks = np.append(np.full(case.periods, imbalance_risk), row_risks)
+    allowed = per_risk(lambda r: binomial.most_to_expect(len(required), r, error / count), risks)
+    low_mw, high_mw = np.split(row_floors(required, allowed), [case.periods])
+    return Floors(wind_mw=-low_mw, levels_mw=high_mw)
 
 
 def least_shortage(case: Case, rng: np.random.Generator, error: float) -> Shortage:

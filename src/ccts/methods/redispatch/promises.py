@@ -6,13 +6,12 @@ import attrs
 import numpy as np
 
 from ccts.domain.case import Case
-from ccts.domain.distribution import Calibration
 from ccts.domain.fields import Array
 from ccts.domain.policy import ChanceConstraintPolicy, Row
 from ccts.domain.recourse import operating_terms
 from ccts.methods import binomial
 from ccts.methods.evidence import Promise
-from ccts.policies.rows import PolicyRows
+from ccts.policies.rows import Counts, PolicyRows, per_risk
 from ccts.results.result import Risk
 
 _DOUBT = 0.1
@@ -32,49 +31,40 @@ class Calm(ChanceConstraintPolicy):
 
 @attrs.frozen(kw_only=True)
 class Target:
-    """One promise, with its share of the chance of a false certificate."""
+    """The promise on imbalance, or that of all policies, with its share of the error allowed."""
 
     promise: Promise
     error: float
     promised: bool = True
 
     @property
-    def calibration(self) -> Calibration:
-        return self.promise.calibration
-
-    @property
     def groups(self) -> int:
         return len(self.promise.rows.groups)
 
     @property
-    def risk(self) -> float:
-        return self.calibration.risk
+    def least_risk(self) -> float:
+        return self.promise.least_risk
 
-    def at_levels(self, levels_mw: Array, taken: float) -> "Target":
-        """Calibrated for an envelope's own levels, unless the risk `taken` there is far less."""
-        if self.risk >= 1 or taken < _SLACK * self.risk or not np.isfinite(levels_mw).all():
-            return self
-        return attrs.evolve(self, promise=self.promise.at_levels(levels_mw))
+    def at_levels(self, levels_mw: Array, taken: Array) -> "Target":
+        """Calibrated for an envelope's own levels, unless the risks `taken` there are far less."""
+        promise, rows = self.promise, self.promise.rows
+        parts = zip(promise.calibrations, rows.worst(taken), rows.policy_rows, strict=True)
+        chosen = [
+            held.risk < 1 and risk >= _SLACK * held.risk and bool(np.isfinite(levels_mw[own]).all())
+            for held, risk, own in parts
+        ]
+        return attrs.evolve(self, promise=promise.at_levels(levels_mw, chosen))
 
-    def safe_risk(self, draws: int) -> float:
-        """The most risk with which a test on this many draws is likely to pass."""
-        if self.risk >= 1:
-            return 1.0
-        passing = binomial.most_that_certify(draws, self.risk, self.error / self.groups)
-        return binomial.lower_limit(passing + 1, draws, _DOUBT / np.sqrt(self.groups))
-
-    def judge(self, events: int, draws: int, confidence: float) -> Risk:
-        limit = binomial.upper_limit(events, draws, self.error / self.groups)
-        return Risk(
-            estimate=events / draws,
-            upper_limit=limit,
-            confidence=confidence,
-            certified=self.promised and limit <= self.risk,
-            draws=draws,
-            basis=self.calibration.basis,
-            supported=self.calibration.supported,
-            groups=self.groups,
+    def safe_risks(self, draws: int) -> Array:
+        """For each group, the most risk with which a test on this many draws is likely to pass."""
+        error, doubt = self.error / self.groups, _DOUBT / np.sqrt(self.groups)
+        return per_risk(
+            lambda risk: binomial.likely_to_certify(draws, risk, error, doubt), self.promise.risks
         )
+
+    def judge(self, events: Counts, draws: int, confidence: float) -> Risk:
+        risk = self.promise.risk_of(events, draws, confidence, self.error)
+        return risk if self.promised else attrs.evolve(risk, certified=False)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -108,8 +98,8 @@ class Promises:
         """For envelopes with these rows and risks: the low one's first, then the high one's."""
         low_mw, high_mw = np.split(totals_mw, [len(self.calm.names)])
         return Promises(
-            imbalance=self.imbalance.at_levels(low_mw, risks[0]),
-            policy=self.policy and self.policy.at_levels(high_mw, risks[1:].max()),
+            imbalance=self.imbalance.at_levels(low_mw, risks[:1]),
+            policy=self.policy and self.policy.at_levels(high_mw, risks[1:]),
         )
 
     def spending(self, share: float) -> "Promises":

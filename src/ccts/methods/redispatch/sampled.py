@@ -102,9 +102,9 @@ class SampledProblem:
         verdicts = list(map(checker.check, self.wind_mw, dispatches))
         if violations := [each for verdict in verdicts for each in verdict.violations]:
             raise SolverError(f"a scenario failed the checker: {violations[0]}")
-        broken = np.sum([verdict.broken for verdict in verdicts], axis=0).max(initial=0)
+        broken = np.sum([verdict.broken for verdict in verdicts], axis=0)
         imbalanced = sum(verdict.imbalanced for verdict in verdicts)
-        if broken > model.allowed_broken or imbalanced > model.allowed_imbalanced:
+        if (broken > model.allowed_broken).any() or imbalanced > model.allowed_imbalanced:
             raise SolverError("the answer breaks a promise in more scenarios than it may")
         costs = costs_of(np.mean([attrs.astuple(v.costs) for v in verdicts if v.costs], axis=0))
         outcome = Outcome(
@@ -144,7 +144,7 @@ class SampledProblem:
             if (status := alone.search().run()) == "infeasible":
                 return (balance,)
             if status == "no-solution":
-                return (f"No commitment keeps both promises {sample}.",)
+                return (f"No commitment keeps all the promises {sample}.",)
         return (
             f"No commitment uses enough wind, with no imbalance, often enough {sample}: make the "
             "policy ask for less wind, or raise its risk.",

@@ -62,45 +62,44 @@ class Steering:
     _hopeless: dict[bytes, bool] = attrs.field(factory=dict)
     """Whether no commitment keeps the promises on a draw."""
 
-    def limits(self, sizes: Sizes) -> tuple[float, float]:
-        """The risks of imbalance, and of breaking the policy, that a test is likely to pass."""
+    def limits(self, sizes: Sizes) -> tuple[float, Array]:
+        """The risks of imbalance, and of breaking each group, that a test is likely to pass."""
         promises = self.surrogate.promises
-        limits = (
-            promises.imbalance.safe_risk(sizes.screened),
-            promises.policy.safe_risk(sizes.operated) if promises.policy else 1.0,
+        risks = np.append(
+            promises.imbalance.safe_risks(sizes.screened),
+            promises.policy.safe_risks(sizes.operated) if promises.policy else [],
         )
-        imbalance, policy = (risk * self.caution if risk < 1 else 1.0 for risk in limits)
-        return imbalance, policy
+        risks = np.where(risks < 1, risks * self.caution, 1.0)
+        return float(risks[0]), risks[1:]
 
     def first_aim(self, sizes: Sizes) -> Aim:
         imbalance, policy = self.limits(sizes)
-        groups = self.surrogate.promises.policy.groups if self.surrogate.promises.policy else 0
-        risks = np.array([min(imbalance, policy), *[policy] * groups])
+        risks = np.append(policy.min(initial=imbalance), policy)
         return Aim(risks=np.where(risks < 1, _AIM * risks, 1))
 
     def excess(self, rehearsal: Rehearsal) -> tuple[float, float]:
-        """Both risks over their limits: it is ready for a test if neither is above 1."""
+        """Imbalance and the worst group over their limits: a test is due if neither is above 1."""
         imbalance, policy = self.limits(rehearsal.most)
         screened, operated = rehearsal.screened, rehearsal.operated
         return (
             screened.imbalanced_draws / screened.draws / max(imbalance, 1e-9),
-            operated.broken_draws / operated.draws / max(policy, 1e-9),
+            float((operated.broken_draws / operated.draws / policy.clip(1e-9)).max(initial=0)),
         )
 
     def corrected(self, aim: Aim, proposal: Proposal, rehearsal: Rehearsal) -> Aim | None:
         """None if nothing more can be asked."""
         risks, guards = aim.risks.copy(), self.kept_guards(aim, proposal)
-        imbalance_limit, policy_limit = self.limits(rehearsal.most)
+        imbalance_limit, policy_limits = self.limits(rehearsal.most)
         low = self._imbalance(rehearsal.screened, proposal)
-        work = [(low, slice(1), imbalance_limit)]
+        work: list[tuple[Failures, slice, Array | float]] = [(low, slice(1), imbalance_limit)]
         if self.excess(rehearsal)[1] > 1:
             # Imbalance breaks the policy too. If it is a large part, both causes give way alike.
             high, imbalance = self._shortfall(rehearsal.operated, proposal), float(low.risks[0])
-            if imbalance > policy_limit / 3:
-                imbalance *= min(1, policy_limit / (imbalance + high.risks.max()))
+            if (is_large := imbalance > policy_limits / 3).any():
+                imbalance *= (policy_limits / (imbalance + high.risks))[is_large].min(initial=1)
                 work = [(low, slice(1), min(imbalance_limit, imbalance))]
-            left = policy_limit - min(imbalance, imbalance_limit)
-            work.append((high, slice(1, None), _AIM * left))
+            left = policy_limits - min(imbalance, imbalance_limit)
+            work.append((high, slice(1, None), np.where(policy_limits < 1, _AIM * left, 1)))
         added: list[Guard] = []
         for failures, place, limit in work:
             factors, wanted = self._cures(failures, limit)
@@ -137,9 +136,9 @@ class Steering:
         imbalance = screened.imbalanced_draws / screened.draws
         alone = operated.only(~operated.is_imbalanced)
         seen = np.append(imbalance, alone.counts @ alone.broken / operated.draws)
-        imbalance_limit, policy_limit = self.limits(rehearsal.most)
-        room = np.full(len(seen), policy_limit - imbalance)
-        room[0] = min(imbalance_limit, policy_limit - seen[1:].max(initial=0))
+        imbalance_limit, policy_limits = self.limits(rehearsal.most)
+        low_room = (policy_limits - seen[1:]).min(initial=imbalance_limit)
+        room = np.append(low_room, policy_limits - imbalance)
         if self.surrogate.atoms is not None:  # Risk goes in steps, so an envelope may use none.
             spent = proposal.risks + _BOLD * room - seen
             return np.where(spent > aim.risks / _BOLD, spent.clip(max=1), aim.risks)
@@ -174,12 +173,12 @@ class Steering:
             return np.zeros((0, len(proposal.risks)), dtype=bool)
         return self.surrogate.outside(self.surrogate.required(trials.wind_mw), proposal.totals_mw)
 
-    def _cures(self, failures: Failures, limit: float) -> tuple[Array, NDArray[np.bool_]]:
+    def _cures(self, failures: Failures, limits: Array | float) -> tuple[Array, NDArray[np.bool_]]:
         """For each group: the factor on its envelope's risk, and the outcomes to guard against."""
         factors, wanted = np.ones(len(failures.risks)), np.zeros(failures.foreseen.shape, bool)
-        shares, aim = failures.shares, _AIM * limit
-        for group in np.flatnonzero(failures.risks > limit):
-            worst_mw = failures.worst_mw[:, group]
+        shares, aims = failures.shares, np.broadcast_to(_AIM * limits, len(factors))
+        for group in np.flatnonzero(failures.risks > limits):
+            worst_mw, aim = failures.worst_mw[:, group], aims[group]
             unforeseen = (worst_mw > 0) & ~failures.foreseen[:, group]
             left = float(shares @ unforeseen)
             foreseen = failures.risks[group] - left

@@ -185,7 +185,7 @@ class Surrogate:
     def _required(self) -> Array:
         """Of the sample that the envelopes are fitted to."""
         case, sampler, promises = self.case, self.settings.sampler, self.promises
-        risk = min(0.02, promises.imbalance.risk, promises.policy.risk if promises.policy else 1)
+        risk = min(0.02, *(t.least_risk for t in (promises.imbalance, promises.policy) if t))
         size = min(round(_EVENTS / max(risk, 1e-9)), _HELD_VALUES // self._groups[-1].stop)
         size = max(size, self.settings.scenarios or 1_000)
         rng = generator(self.settings.seed, Stream.LEVEL)
@@ -212,11 +212,7 @@ class Surrogate:
         if self.atoms is not None:
             chance.formulate_atoms(self.atoms.required_mw, self.atoms.counts, allowed)
             return
-        tails = [
-            attrs.evolve(tails_of([self._required[:, group]], [slice(None)], count)[0], group=group)
-            for group, count in zip(groups, allowed.tolist(), strict=True)
-            if count < size
-        ]
+        tails = tails_of([self._required], groups, allowed, size)
         allocator = Allocator(search.model, tails, search.gap, search.control)
         allocator.run()
         search.prove(allocator.bound(allocator.hand_over(search)))

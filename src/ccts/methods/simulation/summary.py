@@ -15,6 +15,7 @@ from ccts.domain.schedule import costs_of
 from ccts.methods import binomial
 from ccts.methods.simulation.chunks import Outcomes
 from ccts.methods.simulation.tally import Tally
+from ccts.policies.rows import PolicyRows
 from ccts.results.simulation import CostTail, Frequency, Imbalance, Operation, OutageOperation
 
 _PROBABILITIES = (*(k / 100 for k in range(100)), 0.995, 0.999, 1.0)
@@ -40,7 +41,7 @@ def figures(outcomes: Outcomes, tally: Tally) -> dict[str, Any]:
         "costs": costs_of(means["costs"]),
         "cost_tail": tuple(_tail(tally.costs)),
         "imbalance_risk": frequency("imbalance"),
-        "risk": frequency("broken") if means["broken"].size else None,
+        "risk": _of_policies(case, tally.values["broken"], count, confidence),
         "lost_load_risk": frequency("lost_load"),
         "dumping_risk": frequency("dumping"),
         "lost_load_mwh": mwh("system.lost_load_mw"),
@@ -57,16 +58,32 @@ def figures(outcomes: Outcomes, tally: Tally) -> dict[str, Any]:
     }
 
 
-def _frequency(events: Array, count: int, confidence: float | None) -> Frequency:
-    """Of the worst of some groups. Its limits allow for having picked it."""
-    worst, groups = round(events.max()), len(events)
+def _of_policies(
+    case: Case, events: Array, count: int, confidence: float | None
+) -> Frequency | None:
+    if not events.size:
+        return None
+    found = _frequency(events, count, confidence)
+    if len(case.policies) == 1 or (rows := PolicyRows.of(case)) is None:
+        return found
+    owns = (events[rows.policy_of == index] for index in range(len(case.policies)))
+    by_policy = (_frequency(own, count, confidence, len(events)) for own in owns)
+    return attrs.evolve(found, by_policy=tuple(by_policy))
+
+
+def _frequency(
+    events: Array, count: int, confidence: float | None, among: int | None = None
+) -> Frequency:
+    """Of the worst of some groups. Its limits allow for those, or for all that they are `among`."""
+    worst, groups = round(events.max(initial=0)), len(events)
     found = Frequency(estimate=worst / count, count=worst, groups=groups)
     if confidence is None:
         return found
+    error = (1 - confidence) / (among or groups)
     return attrs.evolve(
         found,
-        lower_limit=binomial.lower_limit(worst, count, (1 - confidence) / groups),
-        upper_limit=binomial.upper_limit(worst, count, (1 - confidence) / groups),
+        lower_limit=binomial.lower_limit(worst, count, error),
+        upper_limit=binomial.upper_limit(worst, count, error) if groups else 0.0,
     )
 
 

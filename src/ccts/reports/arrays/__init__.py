@@ -3,6 +3,7 @@
 import numpy as np
 
 from ccts.reports.arrays.columns import Columns
+from ccts.reports.arrays.policies import policies_table
 from ccts.reports.arrays.results import of_result
 from ccts.reports.arrays.simulations import of_simulation
 from ccts.reports.arrays.studies import of_backtest, of_roll, points_of
@@ -29,4 +30,4 @@ def to_arrays(document: Outcome) -> dict[str, Columns]:
         tables = {"points": points_of(document)}
     else:
         tables = of_result(document)
-    return tables | {"notes": {"note": np.array(document.notes, str)}}
+    return tables | policies_table(document) | {"notes": {"note": np.array(document.notes, str)}}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ccts.domain.case import Case
 from ccts.domain.schedule import Costs
-from ccts.reports.promise import standing
+from ccts.reports.promise import worst_standing
 from ccts.results.result import Result, Risk
 from ccts.results.sweep import SweepPoint
 
@@ -47,10 +47,12 @@ def limits_of(prefix: str, intervals: Sequence[tuple[float, float] | None]) -> C
     return {f"{prefix}_lower_limit": low, f"{prefix}_upper_limit": high}
 
 
-def risks_of(risks: Sequence[Risk | None], promised: Sequence[float | None]) -> Columns:
+def risks_of(risks: Sequence[Risk | None], promised: Sequence[Sequence[float | None]]) -> Columns:
+    """`promised` has, for each row, the risk of each of its promises."""
     found = columns_of(risks, float, "estimate", "upper_limit", "confidence", "draws")
-    pairs = zip(risks, promised, strict=True)
-    kept = ["" if risk is None or most is None else standing(risk, most) for risk, most in pairs]
+    made = ([most for most in own if most is not None] for own in promised)
+    pairs = zip(risks, made, strict=True)
+    kept = [worst_standing(risk, most) if risk and most else "" for risk, most in pairs]
     return {f"risk_{key}": column for key, column in found.items()} | {
         "promise": np.array(kept, str)
     }
@@ -68,7 +70,7 @@ def lost_load_of(rows: Sequence[Result | SweepPoint]) -> Columns:
 
 
 def imbalance_of(rows: Sequence[Result | SweepPoint], promised: Sequence[float | None]) -> Columns:
-    found = risks_of([row.imbalance_risk for row in rows], promised)
+    found = risks_of([row.imbalance_risk for row in rows], [[most] for most in promised])
     return (
         limits_of("objective", [row.objective_interval for row in rows])
         | {"promised_imbalance_risk": np.array(promised, float)}

@@ -16,6 +16,7 @@ from ccts.reports.arrays.columns import (
 )
 from ccts.reports.fuels import UNLABELLED, output_by_fuel
 from ccts.reports.operated import Series
+from ccts.reports.promise import risks_promised
 from ccts.reports.series import ScheduleSeries, curtailed_mwh, wind_quantiles
 from ccts.results.result import Result, Validation
 
@@ -61,7 +62,7 @@ def _summary(result: Result) -> Columns:
         | columns_of([result], str, "status")
         | columns_of([result], float, "objective", "bound", "utilization")
         | cost_columns(result.case, result.costs)
-        | risks_of([result.risk], [policy.risk if policy else None])
+        | risks_of([result.risk], [risks_promised(result.case)])
         | columns_of([result], float, "seconds")
         | sentences_of([result], "explanation")
     )

@@ -19,6 +19,7 @@ from ccts.reports.arrays.columns import (
 )
 from ccts.reports.arrays.results import of_schedule
 from ccts.reports.backtest import risk_interval
+from ccts.reports.promise import risks_promised
 from ccts.reports.roll import joined_result, operated_mw
 from ccts.reports.series import ScheduleSeries
 from ccts.results.backtest import Backtest
@@ -28,9 +29,9 @@ from ccts.results.sweep import Sweep
 
 def of_roll(roll: Roll) -> dict[str, Columns]:
     windows = roll.windows
-    policy, balance = roll.case.policy, operating_terms(roll.case)
+    balance = operating_terms(roll.case)
     imbalance = risks_of(
-        [w.imbalance_risk for w in windows], [balance.imbalance_risk] * len(windows)
+        [w.imbalance_risk for w in windows], [[balance.imbalance_risk]] * len(windows)
     )
     tables = {
         "summary": columns_of([roll.case], str, "name")
@@ -42,7 +43,7 @@ def of_roll(roll: Roll) -> dict[str, Columns]:
         | columns_of(windows, "datetime64[D]", "date")
         | columns_of(windows, str, "status")
         | columns_of(windows, float, "cost", "objective", "bound", "seconds")
-        | risks_of([w.risk for w in windows], [policy.risk if policy else None] * len(windows))
+        | risks_of([w.risk for w in windows], [risks_promised(roll.case)] * len(windows))
         | {f"imbalance_{key}": column for key, column in imbalance.items()}
         | sentences_of(windows, "notes"),
     }
@@ -60,13 +61,14 @@ def of_roll(roll: Roll) -> dict[str, Columns]:
 
 def points_of(sweep: Sweep) -> Columns:
     points = sweep.points
+    policy_risks = [[each.promised_risk for each in point._terms] for point in points]
     promised = [point.promised_imbalance_risk for point in points]
     return (
         texts_of(points, "policy")
         | columns_of(points, float, "promised_risk", "promised_utilization", "scenarios")
         | columns_of(points, str, "status")
         | columns_of(points, float, "objective", "bound", "utilization")
-        | risks_of([point.risk for point in points], [point.promised_risk for point in points])
+        | risks_of([point.risk for point in points], policy_risks)
         | columns_of(points, float, "seconds")
         | sentences_of(points, "explanation", "notes")
         | use_and_promise(points)

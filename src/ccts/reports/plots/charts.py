@@ -41,7 +41,7 @@ class Chart:
 def charts(document: Outcome) -> Iterator[Chart]:
     if isinstance(document, Backtest):
         if document.policy is not None:
-            yield Chart(evidence.backtest, "backtest", evidence.BACKTEST_HEIGHT_INCHES)
+            yield Chart(evidence.backtest, "backtest", evidence.backtest_height(document))
         yield Chart(history.backtest_days, "over-time")
     elif isinstance(document, Simulation):
         yield from _of_simulation(OperatedSeries(document))

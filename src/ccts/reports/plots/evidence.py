@@ -17,7 +17,7 @@ from ccts.results.backtest import Backtest
 from ccts.results.result import Validation
 from ccts.results.sweep import Sweep
 
-BACKTEST_HEIGHT_INCHES = 2.8
+_BACKTEST_HEIGHT_INCHES = 2.8
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
 _MARKERS = "osD^v"  # One fewer than the colours, so that 30 curves all differ.
 
@@ -88,23 +88,33 @@ def frontier_height(sweep: Sweep) -> float:
     return 3.6 + 0.2 * len(frontier_of(sweep).curves)
 
 
+def backtest_height(backtest: Backtest) -> float:
+    return _BACKTEST_HEIGHT_INCHES + max(0, len(backtest.policies) - 1)
+
+
 def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     """How often each method broke the policy on real days, beside the risk promised."""
-    methods = style.needing(Backtest, backtest).summary
-    ax = style.styled(ax, "Risk on real days", BACKTEST_HEIGHT_INCHES)
+    views = style.needing(Backtest, backtest)._by_policy()
+    ax = style.styled(ax, "Risk on real days", backtest_height(backtest))
     if backtest.promised_risk is None:
         return style.nothing_to_draw(ax, "There is no policy")
+    methods = [row for view in views for row in view.summary]
     share = np.array([row.broken_share for row in methods], float)
     if np.isnan(share).all():
         return style.nothing_to_draw(ax, "No day has a schedule")
-    intervals = [risk_interval(backtest, row) or (None, None) for row in methods]
+    intervals = [risk_interval(view, row) or (None, None) for view in views for row in view.summary]
     low, high = np.array(intervals, float).T
     rows = np.arange(len(methods))
     interval = ax.hlines(rows, low, high, color="#9cc7e6", linewidth=7)
     (measured,) = ax.plot(share, rows, "o", color=style.BLUE, markersize=9)
-    promised = ax.axvline(backtest.promised_risk, color=style.VERMILION, linestyle=style.DASHED)
+    names = []
+    for index, view in enumerate(views):  # Each policy has a band of the height, from the top.
+        top, bottom = 1 - index / len(views), 1 - (index + 1) / len(views)
+        risk = view.promised_risk or 0
+        promised = ax.axvline(risk, bottom, top, color=style.VERMILION, linestyle=style.DASHED)
+        names += [row.method + f", policy {index + 1}" * (len(views) > 1) for row in view.summary]
     ax.axvline(0, color=style.RULE, linewidth=0.8, zorder=0)
-    style.name_rows(ax, [row.method for row in methods])
+    style.name_rows(ax, names)
     ax.set_ylim(len(methods) - 0.4, -0.6)
     style.value_axis(ax.xaxis, "Policy broken (% of the time)", scale=100)
     confidence = stated(backtest.settings.confidence)

@@ -1,7 +1,9 @@
 """Charts of real days: a wind model's history, and a backtest's course."""
 
 import datetime
+import itertools
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -13,6 +15,9 @@ from ccts.reports.wind_model import WindHistory
 from ccts.results.backtest import Backtest, BacktestDay, BacktestSummary
 from ccts.results.result import Result
 
+T = TypeVar("T")
+
+_LOOKS = "-", ":", "-."  # For each policy in turn.
 _NO_HISTORY = "The case has no wind history"
 _ERROR = "Wind less forecast (MW)"
 _MEAN_DAYS = 30
@@ -72,17 +77,19 @@ def observed_risk(result: Result, ax: Axes | None = None) -> Axes:
     """How often held-out days broke the policy, against the risk promised."""
     history = WindHistory.of(style.needing(Result, result))
     ax = style.styled(ax, "Promised against observed risk")
-    if history is None or not (observed := history.observed()):
+    if history is None or not any(by_policy := history.observed()):
         return style.nothing_to_draw(ax, "No day could be scored")
-    promised, alone, calibrated = np.array(
-        [(each.promised, each.model_alone, each.calibrated) for each in observed]
-    ).T
-    ends = [0, promised[-1]]
+    ends = [0, max(each.promised for observed in by_policy for each in observed)]
     entries: list[tuple[Artist, str]] = [
-        (ax.plot(ends, ends, color=style.VERMILION, linestyle=style.DASHED)[0], "As promised"),
-        (ax.plot(promised, alone, "s-", color=style.MUTED, mfc="white", lw=1)[0], "Model alone"),
-        (ax.plot(promised, calibrated, "o-", color=style.BLUE)[0], "Calibrated"),
+        (ax.plot(ends, ends, color=style.VERMILION, linestyle=style.DASHED)[0], "As promised")
     ]
+    for (observed, which), look in zip(_named(by_policy), itertools.cycle(_LOOKS)):
+        promised = [each.promised for each in observed]
+        alone, calibrated = [o.model_alone for o in observed], [o.calibrated for o in observed]
+        (line,) = ax.plot(promised, alone, "s", ls=look, color=style.MUTED, mfc="white", lw=1)
+        entries.append((line, "Model alone" + which))
+        (line,) = ax.plot(promised, calibrated, "o", ls=look, color=style.BLUE)
+        entries.append((line, "Calibrated" + which))
     style.value_axis(ax.xaxis, "Risk promised (%)", scale=100)
     style.value_axis(ax.yaxis, "Days broken (%)", scale=100)
     style.legend(ax, entries)
@@ -101,22 +108,30 @@ def backtest_days(backtest: Backtest, ax: Axes | None = None) -> Axes:
         return style.nothing_to_draw(ax, "No day has a schedule")
     x = _date_axis(ax, dates)
     entries: list[tuple[Artist, str]] = []
-    for row in backtest.summary:
-        broken = {
-            day.date: _failed(backtest, row, day)
-            for day in backtest.days
-            if day.method == row.method
-        }
-        counts = np.cumsum([broken.get(date) or 0 for date in dates])
-        colour, marker = _METHOD_COLOURS[row.method], "." if len(x) < 60 else ""
-        entries.append((ax.step(x, counts, where="post", c=colour, marker=marker)[0], row.method))
-    risk = backtest.promised_imbalance_risk if backtest.policy is None else backtest.promised_risk
-    if risk is not None:
-        (line,) = ax.plot(x, risk * np.arange(1, len(x) + 1), c=style.VERMILION, ls=style.DASHED)
-        entries.append((line, "Promised"))
+    for (view, which), look in zip(_named(backtest._by_policy()), itertools.cycle(_LOOKS)):
+        for row in view.summary:
+            broken = {d.date: _failed(view, row, d) for d in view.days if d.method == row.method}
+            counts = np.cumsum([broken.get(date) or 0 for date in dates])
+            colour, marker = _METHOD_COLOURS[row.method], "." if len(x) < 60 else ""
+            (line,) = ax.step(x, counts, where="post", c=colour, marker=marker, ls=look)
+            entries.append((line, row.method + which))
+        risk = view.promised_imbalance_risk if view.policy is None else view.promised_risk
+        if risk is not None:
+            (line,) = ax.plot(
+                x,
+                risk * np.arange(1, len(x) + 1),
+                c=style.VERMILION,
+                ls=style.DASHED if look == "-" else look,
+            )
+            entries.append((line, "Promised" + which))
     style.value_axis(ax.yaxis, counted)
     style.legend(ax, entries)
     return ax
+
+
+def _named(parts: Sequence[T]) -> list[tuple[T, str]]:
+    """One for each policy, with what a legend adds to tell them apart."""
+    return [(part, f", policy {n}" * (len(parts) > 1)) for n, part in enumerate(parts, 1)]
 
 
 def _failed(backtest: Backtest, row: BacktestSummary, day: BacktestDay) -> float | None:
