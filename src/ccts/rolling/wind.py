@@ -1,6 +1,7 @@
 """A case's wind, over the periods of one window."""
 
 import math
+from inspect import getattr_static
 from typing import Any, TypeVar
 
 import attrs
@@ -70,7 +71,7 @@ def _as_built_in(wind: WindDistribution, kind: type[D]) -> D | None:
     """None unless it is a `kind`, or of a subclass that changes none of the methods."""
     names = [name for name in dir(kind) if callable(getattr(kind, name)) and "__" not in name]
     if not isinstance(wind, kind) or any(
-        getattr(type(wind), n) is not getattr(kind, n) for n in names
+        getattr_static(type(wind), n) is not getattr_static(kind, n) for n in names
     ):
         return None
     if type(wind) is kind:
