@@ -33,7 +33,7 @@ def check(result: Result | Simulation | Roll) -> tuple[Problem, ...]:
     """Everything wrong with a result's schedule, costs, bound and risk: nothing, if it is sound.
 
     It recomputes them with code that shares nothing with the model, and tests the risk on new
-    draws. It does not judge prices or `extra_rows`. A result without a schedule has that problem.
+    draws. It does not judge prices or `extra_rows`. A result without a schedule never passes.
     """
     if isinstance(result, Simulation):
         return tuple(simulation_problems(result))
