@@ -13,7 +13,6 @@ theme:
   name: readthedocs
   highlightjs: false # It would come from another host.
   navigation_depth: 2
-  sticky_navigation: false # It would scroll the search box out of sight.
 extra_css: [site/code.css, site/style.css]
 hooks: [docs/site/hooks.py]
 
