@@ -1,5 +1,6 @@
 """A joint policy over so many periods that one number sets all of its levels."""
 
+import attrs
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,6 +8,7 @@ from scipy import stats
 import ccts
 from ccts.methods.certified import Certifier
 from ccts.solving.control import Control
+from tests.several_policies import Late
 
 PERIODS, RISK = 600, 0.5
 
@@ -41,6 +43,16 @@ def test_the_true_risk_is_just_within_the_promise(forecast_mw, capacity_mw):
     held = stats.norm.cdf((committed_mw[at_stake] / mean_mw[0, at_stake] - 1) / 0.2)
     assert 0.93 * RISK < 1 - held.prod() <= RISK
     assert committed_mw[mean_mw[0] == 0].max(initial=0) < 1e-4
+
+
+def test_each_of_several_policies_has_its_own_allowance():
+    case = long_case([100])
+    others = ccts.HorizonPolicy(utilization=0.5, risk=1), Late(spare_mw=-80, risk=0.6)
+    result = ccts.solve(attrs.evolve(case, policy=[*case.policies, *others]))
+    assert any("evenly" in note for note in result.notes)
+    committed_mw = np.array(result.schedule.wind_farms["W"].committed_mw)
+    assert 0.93 * RISK < 1 - stats.norm.cdf(committed_mw, 100, 20).prod() <= RISK
+    assert 0.93 * 0.6 < stats.norm.sf(committed_mw[1] - 80, 100, 20) <= 0.6
 
 
 def test_levels_out_of_reach_prove_nothing():

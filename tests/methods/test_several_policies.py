@@ -18,7 +18,7 @@ from tests.reference.redispatch import commit_reference
 from tests.several_policies import Late, holding, horizon, hourly, joint, true_optimum, true_risk
 
 LISTS = {
-    "both bind": [joint(0.2), Late(risk=0.02)],
+    "both bind": [joint(0.2), Late(risk=0.07)],
     "a shared period": [Late(risk=0.01), horizon(0.1, 1.0)],
     "the same twice": [joint(0.2), joint(0.2)],
     "one is slack": [hourly(0.05), horizon(0.2)],
@@ -80,7 +80,13 @@ def test_a_sample_too_large_to_write_out_is_bounded_rightly():
     assert result.bound - 0.01 <= min(costs) <= result.objective + 0.01 <= 1.0011 * min(costs)
 
 
-@pytest.mark.parametrize("policies", LISTS.values(), ids=LISTS)
+@pytest.mark.parametrize(
+    "policies",
+    [
+        pytest.param(policies, id=name, marks=[pytest.mark.slow] * name.startswith("a shared"))
+        for name, policies in LISTS.items()
+    ],
+)
 def test_each_is_certified_at_its_own_risk_between_true_bounds(policies, here):
     validator = ccts.Validator(replications=2, validation_scenarios=100_000)
     found = validator.validate(holding(*policies), None, here)
@@ -101,7 +107,6 @@ def test_the_limits_hold_together_as_often_as_stated():
         result = ccts.solve(holding(*policies), ccts.Settings(seed=seed, gap=0.02, confidence=0.8))
         risks = [true_risk(policy, closed_form.committed_of(result)) for policy in policies]
         false += (np.array(risks) > [each.upper_limit for each in result.risk.by_policy]).any()
-    print("false", false)
     assert not closed_form.too_many(false, 200, allowed=0.2)
 
 

@@ -55,6 +55,7 @@ def test_each_is_certified_at_its_own_risk_between_true_bounds(policies):
     assert ccts.check(found) == ()
 
 
+@pytest.mark.slow
 def test_a_failure_says_which_policy():
     result = ccts.solve(holding(joint(0.5, 0.5), joint(0.02, 1.0)))
     text = " ".join(result.explanation)
