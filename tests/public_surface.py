@@ -5,6 +5,7 @@ To record additions: python -m tests.public_surface
 
 import argparse
 import inspect
+import re
 
 import attrs
 
@@ -23,24 +24,43 @@ def surface():
     yield from _command("$ ccts", build_parser())
 
 
+def broken(recorded, current):
+    """The recorded lines that no longer hold. A needed parameter may have gained a default."""
+    current = set(current)
+    optional = {line.partition(" = ")[0] for line in current if " = " in line}
+    excused = set()
+    for line in set(recorded) - current:
+        if needs := re.fullmatch(r"(\S+) needs \((.*)\)", line):
+            name, needed = needs[1], needs[2].split(", ")
+            freed = {
+                key: each
+                for key in needed
+                for each in optional
+                if each.startswith(f"{name} takes {key} ")
+            }
+            if f"{name} needs ({', '.join(k for k in needed if k not in freed)})" in current:
+                excused |= {line, *freed.values()}
+    return sorted(set(recorded) - current - excused)
+
+
 def _python(name, thing):
     yield name
     if inspect.isfunction(thing) or attrs.has(thing if inspect.isclass(thing) else object):
-        yield from _parameters(name, thing)
+        yield from parameters(name, thing)
     if inspect.isclass(thing):
         for key, member in inspect.getmembers(thing):
             own = getattr(getattr(member, "fget", member), "__module__", None) or ""
             if not key.startswith("_") and own.startswith("ccts"):
                 yield f"{name}.{key}"
                 if callable(member):
-                    yield from _parameters(f"{name}.{key}", member)
+                    yield from parameters(f"{name}.{key}", member)
 
 
-def _parameters(name, function):
+def parameters(name, function):
     """The needed ones share a line, so that a new one among them shows as a change."""
-    parameters = list(inspect.signature(function).parameters.values())
-    yield f"{name} needs ({', '.join(p.name for p in parameters if p.default is p.empty)})"
-    for position, each in enumerate(parameters):
+    taken = list(inspect.signature(function).parameters.values())
+    yield f"{name} needs ({', '.join(p.name for p in taken if p.default is p.empty)})"
+    for position, each in enumerate(taken):
         where = "by keyword" if each.kind is each.KEYWORD_ONLY else f"at {position}"
         plain = each.default is not each.empty and each.default is not attrs.NOTHING
         yield f"{name} takes {each.name} {where}" + (f" = {each.default!r}" if plain else "")

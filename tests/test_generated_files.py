@@ -6,9 +6,9 @@ import jsonschema
 import pytest
 
 from docs import generate as docs
-from docs.generate import reference
+from docs.generate import formats, reference
 from schemas import generate as schemas
-from tests.paths import CASES, DATA, ROOT
+from tests.paths import CASES, ROOT, STORED_FILES
 from tests.public_surface import surface
 
 
@@ -23,6 +23,10 @@ def test_schemas_are_current(path, text):
 def test_generated_pages_are_current():
     stale = [path.name for path, text in docs.files().items() if path.read_text("utf-8") != text]
     assert stale == [], "run python -m docs.generate"
+
+
+def test_every_key_has_a_meaning():
+    assert re.findall(r"^\| `(\w+)` .*\|  \|$", formats.page(), re.MULTILINE) == []
 
 
 def test_every_public_name_and_method_has_a_docstring():
@@ -47,9 +51,7 @@ def test_the_page_of_commands_has_every_flag():
     assert flags == set(re.findall(r"--\w[\w-]*", page))
 
 
-@pytest.mark.parametrize(
-    "path", [*CASES.glob("*.json"), *(DATA / "version-1").glob("*.json")], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("path", [*CASES.glob("*.json"), *STORED_FILES], ids=lambda p: p.name)
 def test_examples_and_stored_files_conform(path):
     data = json.loads(path.read_text("utf-8"))
     jsonschema.validate(data, schemas.schema(data["format"]))

@@ -1,5 +1,6 @@
 """The page of file formats, from the classes' field metadata."""
 
+import datetime
 import json
 import typing
 
@@ -157,4 +158,6 @@ def _row(field):
 def _kind(kind):
     if set(alternatives(kind)) - {type(None)} == set(typing.get_args(Series)):
         return "series"
+    if datetime.date in alternatives(kind):
+        return "a date, YYYY-MM-DD"
     return in_words(kind)

@@ -23,8 +23,8 @@ class OperatedDay:
 
     cost: float = attrs.field(metadata=about("In $: commitment, dispatch and imbalance"))
     imbalance_cost: float = attrs.field(metadata=about("The part of it that is the penalty"))
-    lost_load_mwh: float
-    dumped_mwh: float
+    lost_load_mwh: float = attrs.field(metadata=about("Load not served"))
+    dumped_mwh: float = attrs.field(metadata=about("Power dumped"))
     utilization: float | None = attrs.field(metadata=about("Wind used over wind"))
     short_of_policy: bool = attrs.field(
         metadata=about("Whether the wind used fell short of any row of the policy")
@@ -35,26 +35,30 @@ class OperatedDay:
 class OperatedSummary:
     """One method's days, as operated."""
 
-    days_with_lost_load: int
+    days_with_lost_load: int = attrs.field(metadata=about("Some load was not served"))
     days_with_imbalance: int = attrs.field(metadata=about("Load was lost or power dumped"))
     imbalance_interval: tuple[float, float] = attrs.field(
         metadata=about("Two-sided Clopper–Pearson interval on its risk, taking days as independent")
     )
-    days_short_of_policy: int
-    cost: float | None = attrs.field(
-        metadata=about("Mean over the days on which every method gave a schedule, like the rest")
+    days_short_of_policy: int = attrs.field(
+        metadata=about("The wind used fell short of some row of the policy")
     )
-    imbalance_cost: float | None
-    lost_load_mwh: float | None
-    dumped_mwh: float | None
-    utilization: float | None
+    cost: float | None = attrs.field(
+        metadata=about("In $, as the mean over the days on which every method gave a schedule")
+    )
+    imbalance_cost: float | None = attrs.field(metadata=about("The part of it that is the penalty"))
+    lost_load_mwh: float | None = attrs.field(
+        metadata=about("Load not served, as the mean over those days")
+    )
+    dumped_mwh: float | None = attrs.field(metadata=about("Power dumped, likewise"))
+    utilization: float | None = attrs.field(metadata=about("Wind used over wind, likewise"))
 
 
 @attrs.frozen(kw_only=True)
 class BacktestDay:
     """One method's schedule for one day, scored against the wind that came."""
 
-    date: datetime.date
+    date: datetime.date = attrs.field(metadata=about("On which its horizon starts"))
     method: Contender = attrs.field(
         metadata=about(
             "`forecast` schedules as if the forecast were certain. So does `forecast-alone`, but "
@@ -132,9 +136,9 @@ class BacktestDay:
 class BacktestSummary:
     """One method over the whole range."""
 
-    method: Contender
+    method: Contender = attrs.field(metadata=about("As in `days`"))
     days: int = attrs.field(metadata=about("Days on which it gave a schedule"))
-    days_without_schedule: int
+    days_without_schedule: int = attrs.field(metadata=about("Days on which it gave none"))
     broken_share: float | None = attrs.field(
         metadata=about(
             "Share of those days on which the worst group broke. Where `groups` is null, the mean "
@@ -184,8 +188,10 @@ class Backtest(Summarised):
     policy: str | None = attrs.field(
         metadata=about("The policy's name. Null, like the next two, under `redispatch` without one")
     )
-    promised_risk: float | None = attrs.field(metadata=about("ε"))
-    promised_utilization: float | None = attrs.field(metadata=about("β; also null if it has none"))
+    promised_risk: float | None = attrs.field(metadata=about("The policy's `risk` (ε)"))
+    promised_utilization: float | None = attrs.field(
+        metadata=about("Its `utilization` (β); also null if it has none")
+    )
     policies: tuple[PolicyTerms, ...] = attrs.field(
         default=(),
         metadata=about("Each of a list. `promised_risk` is then their highest, and β is null"),
@@ -202,11 +208,11 @@ class Backtest(Summarised):
     imbalance_penalty_per_mwh: float | None = attrs.field(
         default=None, metadata=about("At which the days were operated; null if they were not")
     )
-    summary: tuple[BacktestSummary, ...]
-    days: tuple[BacktestDay, ...]
+    summary: tuple[BacktestSummary, ...] = attrs.field(metadata=about("One for each method"))
+    days: tuple[BacktestDay, ...] = attrs.field(metadata=about("One for each day and method"))
     notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats; days left out"))
     seconds: float = attrs.field(default=0.0, eq=False, metadata=about("Wall time"))
-    settings: Settings
+    settings: Settings = attrs.field(metadata=about("As given; each day adds its date to the seed"))
     versions: dict[str, str] = attrs.field(
         factory=versions, metadata=about("Of ccts and its libraries")
     )

@@ -13,8 +13,10 @@ class PolicyTerms:
     """One of several policies."""
 
     policy: str = attrs.field(metadata=about("Its name"))
-    promised_risk: float = attrs.field(metadata=about("ε"))
-    promised_utilization: float | None = attrs.field(metadata=about("β; null if it has none"))
+    promised_risk: float = attrs.field(metadata=about("The policy's `risk` (ε)"))
+    promised_utilization: float | None = attrs.field(
+        metadata=about("Its `utilization` (β); null if it has none")
+    )
 
 
 class _Measured(Protocol):

@@ -280,17 +280,21 @@ class Validation(Result):
         metadata=about("On the schedule's expected cost; null if no candidate passes")
     )
     gap: float | Absent = attrs.field(metadata=about("(upper − lower) / lower, as a fraction"))
-    rounds: int = attrs.field(metadata=about("S"))
-    replications: int = attrs.field(metadata=about("M, per round"))
-    validation_scenarios: int = attrs.field(metadata=about("N', fresh draws per replication"))
+    rounds: int = attrs.field(metadata=about("How many rounds of replications (S)"))
+    replications: int = attrs.field(metadata=about("In each round (M)"))
+    validation_scenarios: int = attrs.field(metadata=about("Fresh draws per replication (N')"))
     sample_risk: float | None = attrs.field(
         default=None,
         metadata=about(
             "For `saa`, the risk level of the candidates' samples: the highest, if several"
         ),
     )
-    rank: int | None = attrs.field(default=None, metadata=about("For `saa`, L"))
-    by_round: tuple[Round, ...] = attrs.field(default=(), metadata=about("For `saa`"))
+    rank: int | None = attrs.field(
+        default=None, metadata=about("For `saa`, which smallest bound of a round is taken (L)")
+    )
+    by_round: tuple[Round, ...] = attrs.field(
+        default=(), metadata=about("For `saa`, the bounds of each")
+    )
 
     def _summary(self) -> Iterator[tuple[str, str]]:
         yield from result_rows(self)

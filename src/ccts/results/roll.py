@@ -24,12 +24,18 @@ class Window:
     date: datetime.date | None = attrs.field(
         default=None, metadata=about("Of its first period, if the case has a `start_date`")
     )
-    status: Status = attrs.field(metadata=about("As in a result of `solve`, like the next five"))
-    objective: float | Absent = None
-    bound: float | Absent = None
-    risk: Risk | Absent = None
-    imbalance_risk: Risk | Absent = None
-    lost_load_floor: LostLoadFloor | Absent = None
+    status: Status = attrs.field(metadata=about("As in a result of `solve`"))
+    objective: float | Absent = attrs.field(default=None, metadata=about("Its expected cost, in $"))
+    bound: float | Absent = attrs.field(
+        default=None, metadata=about("What the search proved of its own problem")
+    )
+    risk: Risk | Absent = attrs.field(default=None, metadata=about("Of breaking the policy"))
+    imbalance_risk: Risk | Absent = attrs.field(
+        default=None, metadata=about("Under `redispatch`, of lost load or dumped power")
+    )
+    lost_load_floor: LostLoadFloor | Absent = attrs.field(
+        default=None, metadata=about("Under `shortage`, how often load must be lost")
+    )
     cost: float | Absent = attrs.field(
         default=None, metadata=about("Of the step that was kept, in $; null if none was")
     )

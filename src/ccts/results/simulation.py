@@ -143,10 +143,10 @@ class OutcomeTotals:
     """One given scenario, or the real day."""
 
     cost: float = attrs.field(metadata=about("In $"))
-    lost_load_mwh: float
-    dumped_mwh: float
-    wind_used_mwh: float
-    curtailed_mwh: float
+    lost_load_mwh: float = attrs.field(metadata=about("Load not served"))
+    dumped_mwh: float = attrs.field(metadata=about("Power dumped"))
+    wind_used_mwh: float = attrs.field(metadata=about("Wind used"))
+    curtailed_mwh: float = attrs.field(metadata=about("Wind that came and was not used"))
     broken_groups: tuple[int, ...] = attrs.field(
         metadata=about("Of the policy, numbered from 1. Imbalance breaks them all")
     )
@@ -182,11 +182,11 @@ class Simulation(Summarised):
     lost_load_risk: Frequency = attrs.field(metadata=about("Load is lost in some period"))
     dumping_risk: Frequency = attrs.field(metadata=about("Power is dumped in some period"))
     lost_load_mwh: float = attrs.field(
-        metadata=about("Mean over all outcomes, like the next three")
+        metadata=about("Load not served, as the mean over all outcomes")
     )
-    dumped_mwh: float
-    wind_used_mwh: float
-    curtailed_mwh: float
+    dumped_mwh: float = attrs.field(metadata=about("Power dumped, likewise"))
+    wind_used_mwh: float = attrs.field(metadata=about("Wind used, likewise"))
+    curtailed_mwh: float = attrs.field(metadata=about("Wind that came and was not used, likewise"))
     most_lost_load_mwh: float = attrs.field(metadata=about("In the worst outcome"))
     utilization: float | None = attrs.field(
         default=None, metadata=about("Wind used over wind available; null if there is none")
@@ -205,7 +205,9 @@ class Simulation(Summarised):
         default=(), metadata=about("In the order given; empty for fresh draws")
     )
     by_period: Imbalance = attrs.field(metadata=about("Of all buses together"))
-    operation: Operation
+    operation: Operation = attrs.field(
+        metadata=about("Each element's series over the outcomes, by kind and name")
+    )
     binding_outages: tuple[OutageOperation, ...] = attrs.field(
         default=(), metadata=about("Where the case's `security` limits a dispatch")
     )

@@ -21,28 +21,45 @@ class SweepPoint:
     policy: str | None = attrs.field(
         metadata=about("The policy's name. Null, like the next two, under `redispatch` without one")
     )
-    promised_risk: float | None = attrs.field(metadata=about("ε"))
-    promised_utilization: float | None = attrs.field(metadata=about("β; also null if it has none"))
+    promised_risk: float | None = attrs.field(metadata=about("The policy's `risk` (ε)"))
+    promised_utilization: float | None = attrs.field(
+        metadata=about("Its `utilization` (β); also null if it has none")
+    )
     policies: tuple[PolicyTerms, ...] = attrs.field(
         default=(),
         metadata=about("Each of a list. `promised_risk` is then their highest, and β is null"),
     )
-    scenarios: int | None = attrs.field(metadata=about("N"))
+    scenarios: int | None = attrs.field(metadata=about("Size of the sample (N)"))
     promised_imbalance_risk: float | None = attrs.field(
         default=None, metadata=about("The recourse's `imbalance_risk`, if it has one")
     )
     status: Status = attrs.field(metadata=about("As in a result, like the keys that follow"))
-    promised_to: str | None = None
-    objective: float | None = None
-    bound: float | None = None
-    utilization: float | None = None
-    risk: Risk | None = None
-    imbalance_risk: Risk | None = None
-    objective_interval: tuple[float, float] | None = None
-    lost_load_floor: LostLoadFloor | None = None
-    explanation: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    seconds: float = attrs.field(default=0.0, eq=False)
+    promised_to: str | None = attrs.field(
+        default=None, metadata=about("The promise in the policy's own words")
+    )
+    objective: float | None = attrs.field(default=None, metadata=about("Expected cost, in $"))
+    bound: float | None = attrs.field(
+        default=None, metadata=about("What the search proved of its own problem")
+    )
+    utilization: float | None = attrs.field(
+        default=None, metadata=about("Wind used over wind available")
+    )
+    risk: Risk | None = attrs.field(default=None, metadata=about("Of breaking the policy"))
+    imbalance_risk: Risk | None = attrs.field(
+        default=None, metadata=about("Under `redispatch`, of lost load or dumped power")
+    )
+    objective_interval: tuple[float, float] | None = attrs.field(
+        default=None,
+        metadata=about("Confidence interval on a cost that is a mean over fresh draws"),
+    )
+    lost_load_floor: LostLoadFloor | None = attrs.field(
+        default=None, metadata=about("Under `shortage`, how often load must be lost")
+    )
+    explanation: tuple[str, ...] = attrs.field(
+        default=(), metadata=about("Why there is no schedule")
+    )
+    notes: tuple[str, ...] = attrs.field(default=(), metadata=about("Caveats"))
+    seconds: float = attrs.field(default=0.0, eq=False, metadata=about("Wall time of the solve"))
 
     @property
     def _terms(self) -> tuple[PolicyTerms, ...]:
