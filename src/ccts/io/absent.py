@@ -30,7 +30,10 @@ def _stand_in(*bases: type) -> type:
         "parameters": attrs.field(type=dict[str, Any], factory=dict, hash=False),
     }
     name = "".join(["Absent", *(base.__name__ for base in bases)]) if bases else "AbsentFunction"
-    return attrs.make_class(name, fields, bases=(Absent, *bases), frozen=True, kw_only=True)
+    # A base's own `__getstate__` would leave these fields out of a copy sent to a worker.
+    return attrs.make_class(
+        name, fields, bases=(Absent, *bases), frozen=True, kw_only=True, getstate_setstate=True
+    )
 
 
 STAND_INS: dict[type, type] = {base: _stand_in(base) for base in plugins.BUILT_IN}
