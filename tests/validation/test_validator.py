@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import ccts
+from ccts.execution.tasks import TaskRunner
 from ccts.methods.overrides import with_policy
 from ccts.validation import certified
 from ccts.validation.published import lower_rank
@@ -37,6 +38,21 @@ def test_the_bounds_are_close(here, policy, uncertainty, gap):
     assert found.gap == pytest.approx(found.upper_bound / found.lower_bound - 1)
     assert found.gap < gap
     assert ccts.check(found) == ()
+
+
+def test_a_run_cut_short_counts_its_first_batches_and_pays_for_stopping(monkeypatch, here):
+    monkeypatch.setattr(certified, "_EFFORT", 1)
+    case, run = closed_form.case("horizon", DrawsOnly()), TaskRunner.run
+
+    def without_the_third(*arguments):
+        return {key: each for key, each in run(*arguments).items() if key != "Replication 1.3"}
+
+    planned = ccts.Validator(replications=2, validation_scenarios=2000).validate(case, None, here)
+    monkeypatch.setattr(TaskRunner, "run", without_the_third)
+    cut = ccts.Validator(replications=5, validation_scenarios=2000).validate(case, None, here)
+    assert "The time limit left 2 of 5 replications done." in cut.notes
+    assert cut.lower_bound < planned.lower_bound < planned.upper_bound < cut.upper_bound
+    assert sum(certified._share_of_error(done, 5) for done in range(1, 6)) == pytest.approx(1)
 
 
 @pytest.mark.slow

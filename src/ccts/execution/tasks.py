@@ -3,6 +3,7 @@
 import concurrent.futures as futures
 import contextlib
 import functools
+import itertools
 import logging
 import math
 import os
@@ -147,6 +148,17 @@ class TaskRunner:
         self._tell(Progress(label, len(done), len(tasks)))
         self.complete &= len(done) == len(tasks)
         return {key: done[key] for key in tasks if key in done}
+
+    def run_in_order(
+        self,
+        label: str,
+        tasks: Mapping[str, Callable[[Control], T]],
+        kind: type[T],
+        deadline: float | None = None,
+    ) -> list[T]:
+        """The answers before the first that is missing: which finish may depend on their draws."""
+        done = self.run(label, tasks, kind, deadline)
+        return [done[key] for key in itertools.takewhile(done.__contains__, tasks)]
 
     def run_one(self, job: Callable[[Control], T], deadline: float) -> T | None:
         """A single solve, on this machine. Whoever brings an executor also manages processes."""

@@ -31,6 +31,7 @@ from ccts.validation.shortage_limits import ShortageTally, guide_sample
 _EFFORT = 16
 _GAP_SHARE = 1 / 4  # Both solves' gaps end up inside the validation's.
 _GUIDE_EVENTS = 6_000
+_CUT_SHORT = 0.01  # Of the bounds' error, for all the lengths at which time may run out.
 _SCHEDULE = "Schedule"
 
 
@@ -82,6 +83,7 @@ def validate_certified(
     if not done:
         return plan.report(result, None, result.objective if exact else None, notes=notes)
 
+    error *= _share_of_error(len(done), len(plan.tasks))
     upper, shortage, count_error = result.costs.total, exact, error / 2
     if tally is not None:
         sums, count_error = np.sum([np.asarray(b.shortage) for b in done], axis=0), error / 4
@@ -151,9 +153,12 @@ def _batches(
         return Batch(policy if policy.ndim else None, shortage if shortage.ndim else None)
 
     tasks = {name: functools.partial(task, place) for name, place in plan.tasks.items()}
-    return list(
-        runner.run("Drawing for the bounds", tasks, Batch, halfway_to(runner.deadline)).values()
-    )
+    return runner.run_in_order("Drawing for the bounds", tasks, Batch, halfway_to(runner.deadline))
+
+
+def _share_of_error(done: int, planned: int) -> float:
+    """Where a run stops may depend on its draws, so the bounds hold at every length at once."""
+    return 1 - _CUT_SHORT if done == planned else _CUT_SHORT / (planned - 1)
 
 
 def _lower_bound(

@@ -4,7 +4,6 @@ Half of the error allowed goes to the certificates, and a quarter to each bound.
 """
 
 import functools
-import itertools
 import math
 import time
 
@@ -100,13 +99,11 @@ def _schedule(case: Case, settings: Settings, error: float, runner: TaskRunner) 
 
 
 def _batches(result: Result, risk: float, plan: Plan, runner: TaskRunner) -> list[Batch]:
-    """The first few replications, if not all: which of them finish depends on their draws."""
     operated = plan.validation_scenarios
     sizes = Sizes(operated, round(operated / max(risk, 1 / _MOST_SCREENED)))
     job = functools.partial(_batch, result, sizes)
     tasks = {name: functools.partial(job, place) for name, place in plan.tasks.items()}
-    done = runner.run("Operating fresh draws", tasks, Batch, halfway_to(runner.deadline))
-    return [done[name] for name in itertools.takewhile(done.__contains__, tasks)]
+    return runner.run_in_order("Operating fresh draws", tasks, Batch, halfway_to(runner.deadline))
 
 
 def _batch(result: Result, sizes: Sizes, place: tuple[int, int], control: Control) -> Batch:

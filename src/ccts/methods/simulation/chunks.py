@@ -1,7 +1,6 @@
 """Outcomes in chunks. The chunks depend on the case and the count alone, never on the workers."""
 
 import functools
-import itertools
 from collections.abc import Callable, Iterable
 
 import attrs
@@ -40,11 +39,9 @@ class Outcomes:
         """With notes on faults. If time runs out, the first chunks alone count."""
         run = {"command": "simulate", "case": self.case, "on": self.on.astype(float)}
         run |= {"outcomes": self.count, "wind": self.wind_mw}
-        tasks = self.tasks()
         with TaskRunner(execution, self.settings, run) as runner:
-            done = runner.run("Operating outcomes", tasks, Tally)
-        # Which of the later chunks finished may depend on their wind.
-        if not (first := [done[key] for key in itertools.takewhile(done.__contains__, tasks)]):
+            first = runner.run_in_order("Operating outcomes", self.tasks(), Tally)
+        if not first:
             raise CctsError("the time limit was too short to operate the first outcomes")
         return joined(first), runner.notes
 
