@@ -31,9 +31,8 @@ def _stand_in(*bases: type) -> type:
     }
     name = "".join(["Absent", *(base.__name__ for base in bases)]) if bases else "AbsentFunction"
     # A base's own `__getstate__` would leave these fields out of a copy sent to a worker.
-    return attrs.make_class(
-        name, fields, bases=(Absent, *bases), frozen=True, kw_only=True, getstate_setstate=True
-    )
+    options: dict[str, Any] = {"frozen": True, "kw_only": True, "getstate_setstate": True}
+    return attrs.make_class(name, fields, bases=(Absent, *bases), **options)
 
 
 STAND_INS: dict[type, type] = {base: _stand_in(base) for base in plugins.BUILT_IN}
