@@ -49,17 +49,21 @@ def test_the_lower_bound_is_below_the_optimum_over_an_ensemble(monkeypatch, seed
 
 
 @pytest.mark.parametrize("sent_mw", [20, -20], ids=["a loss", "a gain"])
-def test_the_lower_bound_holds_beside_a_lossy_link(monkeypatch, sent_mw):
+def test_a_lossy_link_leaves_the_lower_bound_as_it_is(monkeypatch, sent_mw):
     """What arrives serves a further load, so the optimum is that of the case without either."""
     monkeypatch.setattr("ccts.methods.redispatch.limits._MOST_DRAWS", 20_000)
     link = ccts.DcLink(
         name="L", from_bus="B", to_bus="A", min_mw=sent_mw, max_mw=sent_mw, loss_fraction=0.5
     )
-    case = known.case(None, 0.04).with_added(ccts.Bus(name="B", load_mw=-sent_mw), link)
+    plain = known.case(None, 0.04)
+    case = plain.with_added(ccts.Bus(name="B", load_mw=-sent_mw), link)
     case = case.with_changed("A", load_mw=known.LOAD + sent_mw / 2)
     near = np.ones((len(case.grid.thermal_units), case.periods), dtype=bool)
-    bound = lower_bound(case, ccts.Settings(), near, 1e-4, Control("highs"))
-    assert 0.9 < bound / known.true_optimum(None, 0.04) <= 1
+    bound, without = (
+        lower_bound(each, ccts.Settings(), near, 1e-4, Control("highs")) for each in (case, plain)
+    )
+    assert bound == pytest.approx(without, rel=1e-3)
+    assert bound <= known.true_optimum(None, 0.04)
 
 
 def test_an_uncertified_sample_gives_no_upper_bound(here):

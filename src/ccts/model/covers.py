@@ -23,16 +23,16 @@ def add_covers(
 ) -> None:
     """The units that are on can rise to meet the net load, and can fall to make room for it.
 
-    `others` are the columns of all else that supplies power, or with a sign of −1 takes it.
+    `others` are the columns of all else that supplies power, or with a sign of −1 takes it. DC
+    links lose their least in the first row, and their most in the second.
     """
     grid, period = case.grid, np.arange(case.periods)
-    if any(link.loss_mw or link.loss_fraction for link in grid.dc_links):
-        return
     on, start, stop = commitment
     load = case.table(bus.load_mw for bus in grid.buses).sum(axis=0)
     rest = [Term(sign, columns, period) for sign, columns in others]
 
-    need = load - case.table(unit.max_mw for unit in grid.renewable_units).sum(axis=0)
+    need = load + sum(link.loss_mw + link.loss_fraction * link.min_mw for link in grid.dc_links)
+    need -= case.table(unit.max_mw for unit in grid.renewable_units).sum(axis=0)
     if holds_reserve and case.reserve is not None and case.reserve.type == "headroom":
         need += case.table([case.reserve.requirement_mw])[0]
     most = [
@@ -46,5 +46,6 @@ def add_covers(
     ]
     program.add_rows("cover", [*most, *rest], ">", need)
 
-    room = load - case.table(unit.min_mw for unit in grid.renewable_units).sum(axis=0)
+    room = load + sum(link.loss_mw + link.loss_fraction * link.max_mw for link in grid.dc_links)
+    room -= case.table(unit.min_mw for unit in grid.renewable_units).sum(axis=0)
     program.add_rows("packing", [Term(fleet.min_mw + fleet.floor_mw, on, period), *rest], "<", room)
