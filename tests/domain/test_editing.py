@@ -27,6 +27,16 @@ def test_removing_undoes_adding(case):
     assert case.with_added(line, bus).with_removed("New", "Spur", "New") == case
 
 
+def test_extra_costs_stay_with_their_element(case):
+    fuel = ccts.ExtraCost(element="G2", price=5, per="output_mwh")
+    subsidy = ccts.ExtraCost(element="G2", price=-1, per="renewable_mwh")
+    case = case.with_changed("B4", ccts.RenewableUnit, name="G2")
+    case = attrs.evolve(case, extra_costs=[fuel, subsidy])
+    assert case.with_removed("G2", kind=ccts.ThermalUnit).extra_costs == (subsidy,)
+    renamed = case.with_changed("G2", ccts.ThermalUnit, name="Second")
+    assert renamed.extra_costs == (attrs.evolve(fuel, element="Second"), subsidy)
+
+
 def test_a_shared_name_needs_its_kind(case):
     assert case.element("B4", ccts.RenewableUnit).max_mw == 5
     assert not case.with_removed("B4", kind=ccts.RenewableUnit).grid.renewable_units

@@ -163,7 +163,7 @@ class Case(Checked, Summarised):
         self, name: str, /, kind: type[editing.Element] | None = None, **changes: Any
     ) -> "Case":
         """A copy in which that element has these values: `with_changed("G1", max_mw=150)`."""
-        return attrs.evolve(self, grid=editing.changed(self.grid, name, kind, changes))
+        return editing.with_changed(self, name, kind, changes)
 
     def with_added(self, *elements: editing.Element) -> "Case":
         """A copy with these elements too, each after the others of its kind."""
@@ -171,7 +171,7 @@ class Case(Checked, Summarised):
 
     def with_removed(self, *names: str, kind: type[editing.Element] | None = None) -> "Case":
         """A copy without these elements. A bus goes only together with all that is on it."""
-        return attrs.evolve(self, grid=editing.removed(self.grid, names, kind))
+        return editing.with_removed(self, names, kind)
 
     def with_scaled(self, *, load: SeriesLike | None = None, wind: float | None = None) -> "Case":
         """A copy with every bus's load, or every farm, multiplied by a factor.

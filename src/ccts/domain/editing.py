@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 import attrs
 import numpy as np
 
+from ccts.domain.extra_costs import KIND_OF, ExtraCost
 from ccts.domain.fields import About, Array, Series, SeriesLike, element_place, fields_of
 from ccts.domain.grid import Bus, DcLink, Grid, Line
 from ccts.domain.storage import StorageUnit
@@ -50,15 +51,19 @@ def find(grid: Grid, name: str, kind: type | None) -> tuple[str, int]:
     return found[0]
 
 
-def changed(grid: Grid, name: str, kind: type | None, changes: Mapping[str, Any]) -> Grid:
-    key, place = find(grid, name, kind)
-    elements = list(getattr(grid, key))
+def with_changed(case: "Case", name: str, kind: type | None, changes: Mapping[str, Any]) -> "Case":
+    key, place = find(case.grid, name, kind)
+    elements = list(getattr(case.grid, key))
     known = [field.alias for field in fields_of(type(elements[place]))]
     if unknown := [each for each in changes if each not in known]:
         cause = f"has no field {brief(unknown[0])}{suggestion(unknown[0], known)}"
         raise InputError(f"grid.{element_place(key, place, name)}: {cause}")
     elements[place] = attrs.evolve(elements[place], **changes)
-    return _with(grid, {key: elements})
+    costs = [
+        attrs.evolve(cost, element=elements[place].name) if _payer(cost) == (key, name) else cost
+        for cost in case.extra_costs
+    ]
+    return attrs.evolve(case, grid=_with(case.grid, {key: elements}), extra_costs=costs)
 
 
 def series(case: "Case", kind: type, field: str) -> dict[str, Array]:
@@ -88,13 +93,14 @@ def added(grid: Grid, elements: Iterable[Element]) -> Grid:
     return _with(grid, lists)
 
 
-def removed(grid: Grid, names: Iterable[str], kind: type | None) -> Grid:
-    gone = {find(grid, name, kind) for name in names}
+def with_removed(case: "Case", names: Iterable[str], kind: type | None) -> "Case":
+    gone = {(find(case.grid, name, kind)[0], name) for name in names}
     kept = {
-        key: [each for place, each in enumerate(getattr(grid, key)) if (key, place) not in gone]
+        key: [each for each in getattr(case.grid, key) if (key, each.name) not in gone]
         for key, _ in gone
     }
-    return _with(grid, kept)
+    costs = [cost for cost in case.extra_costs if _payer(cost) not in gone]
+    return attrs.evolve(case, grid=_with(case.grid, kept), extra_costs=costs)
 
 
 def with_scaled_load(case: "Case", factor: SeriesLike) -> "Case":
@@ -126,6 +132,11 @@ def with_scaled_wind(case: "Case", factor: float) -> "Case":
             "Scale the case without it, and then give it a distribution for the new farms"
         )
     return scaled
+
+
+def _payer(cost: ExtraCost) -> tuple[str, str]:
+    """The key of the grid's list that holds its element, and that element's name."""
+    return KIND_OF[cost.per], cost.element
 
 
 def _factors(name: str, factor: Any, shapes: tuple[tuple[int, ...], ...]) -> Any:
