@@ -51,17 +51,21 @@ def test_a_fault_is_placed_in_the_list():
         from_data(data | {"policy": [[]]})
 
 
+@pytest.mark.filterwarnings("error")
 def test_overrides_reach_each_policy():
     case = holding(PAIR[0], Late(risk=0.1))
-    assert with_policy(case, risk=0.3).policies == (hourly(0.3, 0.7), Late(risk=0.3))
+    with pytest.warns(UserWarning, match=r"differ in their risk \(0.05, 0.1\), but all now"):
+        assert with_policy(case, risk=0.3).policies == (hourly(0.3, 0.7), Late(risk=0.3))
     assert with_policy(case, utilization=0.5).policies == (hourly(0.05, 0.5), Late(risk=0.1))
 
 
 def test_a_name_picks_from_the_list_or_takes_what_it_agrees_on():
     case = holding(*PAIR)
-    assert with_policy(case, "horizon").policy == PAIR[1]
-    assert with_policy(holding(hourly(0.1), horizon(0.2)), "joint", 0.3).policy == joint(0.3)
-    with pytest.raises(ccts.InputError, match="'joint' also needs utilization and risk"):
+    with pytest.warns(UserWarning, match="'horizon' alone takes the place of the case's 2"):
+        assert with_policy(case, "horizon").policy == PAIR[1]
+    with pytest.warns(UserWarning, match="'joint' alone"):
+        assert with_policy(holding(hourly(0.1), horizon(0.2)), "joint", 0.3).policy == joint(0.3)
+    with pytest.raises(ccts.InputError, match=r"needs utilization and risk, as .* policies differ"):
         with_policy(case, "joint")
 
 

@@ -1,5 +1,6 @@
 """A case with parts of its policy, recourse or security replaced, as options and sweeps ask."""
 
+import warnings
 from collections.abc import Sequence
 
 import attrs
@@ -12,6 +13,8 @@ from ccts.domain.recourse import Recourse, operating_terms
 from ccts.domain.security import Security
 from ccts.domain.several_policies import PolicyOrList, as_policy, policies_in
 from ccts.errors import InputError
+
+_SHARED = ("risk", "utilization")
 
 
 def changed_policy(
@@ -27,17 +30,28 @@ def changed_policy(
     changes = {k: v for k, v in (("risk", risk), ("utilization", utilization)) if v is not None}
     if not isinstance(policy, str):
         return _changed(base if policy is None else as_policy(policy), changes)
+    made = _named(base, policy, changes)
+    if (count := len(policies_in(base))) > 1:
+        _warn(f"The policy {policy!r} alone takes the place of the case's {count} policies.")
+    return made
+
+
+def _named(
+    base: ChanceConstraintPolicy | None, policy: str, changes: dict[str, float]
+) -> ChanceConstraintPolicy | None:
     kind: type[ChanceConstraintPolicy] = plugins.named(ChanceConstraintPolicy, policy)
     if len(alike := [each for each in policies_in(base) if type(each) is kind]) == 1:
         return _changed(alike[0], changes)
     inherited = {}
-    for key in ("risk", "utilization"):
-        if len(values := {getattr(each, key) for each in policies_in(base)} - {None}) == 1:
-            inherited[key] = values.pop()
+    for key in _SHARED:
+        if len(values := _values(base, key)) == 1:
+            inherited[key] = values[0]
     taken = parameters_of(kind)
     arguments = {k: v for k, v in (inherited | changes).items() if k in taken}
     if missing := [key for key, each in taken.items() if each.required and key not in arguments]:
-        raise InputError(f"the policy {policy!r} also needs {' and '.join(missing)}")
+        differ = any(len(_values(base, key)) > 1 for key in missing if key in _SHARED)
+        reason = ", as the case's policies differ" * differ
+        raise InputError(f"the policy {policy!r} also needs {' and '.join(missing)}{reason}")
     try:
         made = kind(**arguments)
     except TypeError as error:
@@ -59,7 +73,22 @@ def _changed(
     for each in policies_in(policy):
         own = {key: value for key, value in changes.items() if getattr(each, key) is not None}
         changed.append(replaced(each, **own) if own else each)
+    for key in changes:
+        if len(values := _values(policy, key)) > 1:
+            listed = ", ".join(f"{value:g}" for value in values)
+            _warn(f"The policies differ in their {key} ({listed}), but all now get the one given.")
     return as_policy(changed)
+
+
+def _values(policy: ChanceConstraintPolicy | None, key: str) -> list[float]:
+    """The distinct ones, in the policies' order."""
+    values = (getattr(each, key) for each in policies_in(policy))
+    return [value for value in dict.fromkeys(values) if value is not None]
+
+
+def _warn(message: str) -> None:
+    """From one place, so that a sweep says it once and not at each point."""
+    warnings.warn(message, stacklevel=1)
 
 
 def with_policy(
