@@ -10,7 +10,8 @@ from typing import Any, Literal
 import attrs
 
 from ccts import plugins
-from ccts.domain.fields import Array, alternatives, described, fields_of
+from ccts.domain.annotations import alternatives
+from ccts.domain.fields import Array, described, fields_of
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.io import packed
 from ccts.io.documents import FORMATS, VERSION

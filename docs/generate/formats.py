@@ -8,7 +8,8 @@ import attrs
 
 import ccts
 from ccts.domain import schedule
-from ccts.domain.fields import Series, alternatives, described, fields_of, in_words
+from ccts.domain.annotations import alternatives, in_words
+from ccts.domain.fields import Series, described, fields_of
 from ccts.domain.handover import Handover
 from ccts.results import backtest, result, roll, simulation, sweep
 from ccts.results.policies import PolicyTerms

@@ -1,10 +1,13 @@
 """What ccts raises and warns of."""
 
+import contextlib
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from types import ModuleType
 from typing import Any, NamedTuple
+
+_NAMED = 5
 
 
 class CctsError(Exception):
@@ -63,6 +66,21 @@ def brief(value: Any) -> str:
     """A value as a message quotes it."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def some_of(names: Sequence[str]) -> str:
+    """The first few names, and a count of the rest."""
+    rest = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + rest
+
+
+@contextlib.contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Say of any bad input that it is in this file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problems, str(source)) from None
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

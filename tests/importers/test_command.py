@@ -4,7 +4,8 @@ import pytest
 
 import ccts
 from ccts.cli import main
-from ccts.importers import rts_gmlc, wind_defaults
+from ccts.importers import wind_defaults
+from ccts.importers.rts_gmlc import system
 from tests.importers.samples import grid_text, uc_data, uc_file
 from tests.paths import CASES, ROOT
 
@@ -53,7 +54,7 @@ def test_pglib_uc_takes_several_names_and_prints_its_warnings(imported, tmp_path
 def test_rts_gmlc(imported, external_data):
     folder = external_data / "data" / "rts-gmlc" / "RTS_Data"
     case = imported("rts-gmlc", folder, "--date", "2020-03-05", "--risk", "0.2")
-    assert case.policy == attrs.evolve(rts_gmlc.POLICY, risk=0.2)
+    assert case.policy == attrs.evolve(system.POLICY, risk=0.2)
     assert (len(case.grid.buses), len(case.grid.wind_farms)) == (73, 4)
 
 
@@ -70,7 +71,7 @@ def test_history_replaces_a_cases_uncertainty(imported, tmp_path, six_bus):
 @pytest.mark.parametrize(
     ("source", "defaults"),
     [
-        ("rts-gmlc", attrs.asdict(rts_gmlc.POLICY)),
+        ("rts-gmlc", attrs.asdict(system.POLICY)),
         ("matpower", attrs.asdict(wind_defaults.POLICY) | attrs.asdict(wind_defaults.UNCERTAINTY)),
     ],
 )

@@ -5,7 +5,7 @@ import attrs
 import pytest
 
 import ccts
-from ccts.importers.rts_gmlc import RtsGmlc
+from ccts.importers.rts_gmlc.system import RtsGmlc
 from tests.paths import DATA
 from tests.reports.test_console import words
 from tests.rts_folder import write_rts_folder

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ccts.cli import options
+from ccts.cli import flags, options
 from ccts.cli.history_options import read_history
 from ccts.cli.output import NO_ANSWER, deliver
 from ccts.cli.table_options import add_table_options
@@ -24,19 +24,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--chain", action="store_true", help="start each where the one before really ended")
     parser.add_argument(
         "--methods",
-        type=lambda text: [name.strip() for name in text.split(",")],
+        type=flags.names,
         metavar="NAMES",
         help="of certified, saa, forecast and forecast-alone, with commas (default: the first "
         "three; under redispatch, the first and the last)",
     )
-    options.add_quick_start_option(parser, "the usual ones, as for ccts import")
-    options.add_policy_options(parser)
-    options.add_recourse_options(parser)
-    options.add_outage_option(parser)
-    options.add_solver_options(parser, method=False)
-    options.add_sample_options(parser, file=False)
-    options.add_execution_options(parser)
-    options.add_output_options(parser)
+    flags.add_quick_start_option(parser, "the usual ones, as for ccts import")
+    flags.add_policy_options(parser)
+    flags.add_recourse_options(parser)
+    flags.add_outage_option(parser)
+    flags.add_solver_options(parser, method=False)
+    flags.add_sample_options(parser, file=False)
+    flags.add_execution_options(parser)
+    flags.add_output_options(parser)
     add_table_options(parser)
 
 

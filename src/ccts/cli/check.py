@@ -29,18 +29,13 @@ def run(args: argparse.Namespace) -> int:
         Network(document.grid)
         PolicyRows.of(document)
         verdict = "is a valid case"
-    elif isinstance(document, Result):
-        violations = check(document)
-        verdict = (
-            "fails the check:" if violations else "passes: its schedule, costs and claims hold"
-        )
-    elif isinstance(document, Simulation):
-        violations = check(document)
-        verdict = "fails the check:" if violations else "passes: its cost and risks come out again"
-    elif isinstance(document, Roll):
-        violations = check(document)
-        passes = f"passes: its {document.periods:,} periods hold as one schedule, at its cost"
-        verdict = "fails the check:" if violations else passes
+    elif isinstance(document, Result | Simulation | Roll):
+        violations, shown = check(document), "its schedule, costs and claims hold"
+        if isinstance(document, Simulation):
+            shown = "its cost and risks come out again"
+        elif isinstance(document, Roll):
+            shown = f"its {document.periods:,} periods hold as one schedule, at its cost"
+        verdict = "fails the check:" if violations else f"passes: {shown}"
     if args.json:
         found = [violation._asdict() for violation in violations]
         print_json(json.dumps({"valid": not violations, "violations": found}) + "\n")

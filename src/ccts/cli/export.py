@@ -2,17 +2,17 @@
 
 import argparse
 
-from ccts.cli import options
+from ccts.cli import flags, options
 from ccts.cli.output import tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE")
     parser.add_argument("--output", metavar="MODEL", required=True, help="ending in .lp or .mps")
-    options.add_policy_options(parser)
-    options.add_recourse_options(parser)
-    options.add_outage_option(parser)
-    options.add_sample_options(parser)
+    flags.add_policy_options(parser)
+    flags.add_recourse_options(parser)
+    flags.add_outage_option(parser)
+    flags.add_sample_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,14 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ccts.cli import peer_formats
+from ccts.cli.flags import add_outage_option, add_quick_start_option
 from ccts.cli.history_options import add_history_options, history_options
-from ccts.cli.options import (
-    add_outage_option,
-    add_quick_start_option,
-    check_outputs,
-    given,
-    recourse_terms,
-)
+from ccts.cli.options import check_outputs, given, recourse_terms
 from ccts.cli.output import tell
 from ccts.cli.table_options import add_table_options, table_options
 from ccts.cli.wind_options import add_wind_names, add_wind_terms, normal_wind_terms
@@ -192,7 +187,7 @@ def _ensemble(args: argparse.Namespace) -> "Case":
 
 def _contents(case: "Case") -> str:
     from ccts import plugins
-    from ccts.importers.omissions import some_of
+    from ccts.errors import some_of
     from ccts.reports.text import counted, stated
 
     grid = case.grid

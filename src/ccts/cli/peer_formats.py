@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ccts.cli.options import add_quick_start_option, check_outputs, given
+from ccts.cli.flags import add_quick_start_option
+from ccts.cli.options import check_outputs, given
 from ccts.cli.table_options import add_table_options, table_options
 from ccts.cli.wind_options import add_wind_names, add_wind_terms, normal_wind_terms
 from ccts.errors import InputError

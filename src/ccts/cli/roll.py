@@ -2,7 +2,7 @@
 
 import argparse
 
-from ccts.cli import options
+from ccts.cli import flags, options
 from ccts.cli.output import deliver
 from ccts.cli.table_options import table_options
 from ccts.errors import InputError
@@ -20,13 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_mutually_exclusive_group().add_argument
     add("--actual", metavar="TABLE", help="operate each step against it: period, then each farm")
     add("--replay", action="store_true", help="the same, against the case's own history")
-    options.add_policy_options(parser)
-    options.add_recourse_options(parser)
-    options.add_outage_option(parser)
-    options.add_solver_options(parser)
-    options.add_sample_options(parser)
-    options.add_execution_options(parser)
-    options.add_output_options(parser)
+    flags.add_policy_options(parser)
+    flags.add_recourse_options(parser)
+    flags.add_outage_option(parser)
+    flags.add_solver_options(parser)
+    flags.add_sample_options(parser)
+    flags.add_execution_options(parser)
+    flags.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ccts.cli import options
+from ccts.cli import flags, options
 from ccts.cli.history_options import read_history
 from ccts.cli.output import deliver
 from ccts.cli.table_options import add_table_options, table_options
@@ -30,11 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("operating", "by default, as in the result").add_argument
     add("--imbalance-penalty", type=float, metavar="PRICE", help="$/MWh lost or dumped (or 5000)")
     add("--seed", type=int, help="fixes every draw")
-    add("--solver", choices=["cbc", "highs", "gurobi"], help="of each outcome")
+    add("--solver", choices=flags.SOLVERS, help="of each outcome")
     add("--confidence", type=float, metavar="SHARE", help="of every limit and interval")
     add("--time-limit", type=float, metavar="SECONDS", help="for the whole command (default: none)")
-    options.add_execution_options(parser)
-    options.add_output_options(parser)
+    flags.add_execution_options(parser)
+    flags.add_output_options(parser)
     add_table_options(parser)
 
 

@@ -2,18 +2,18 @@
 
 import argparse
 
-from ccts.cli import options
+from ccts.cli import flags, options
 from ccts.cli.output import INTERRUPTED, deliver, showing_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE")
-    options.add_policy_options(parser)
-    options.add_recourse_options(parser)
-    options.add_outage_option(parser)
-    options.add_solver_options(parser)
-    options.add_sample_options(parser)
-    options.add_output_options(parser)
+    flags.add_policy_options(parser)
+    flags.add_recourse_options(parser)
+    flags.add_outage_option(parser)
+    flags.add_solver_options(parser)
+    flags.add_sample_options(parser)
+    flags.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,7 +5,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from ccts.cli import options
+from ccts.cli import flags, options
 from ccts.cli.output import deliver
 from ccts.errors import InputError
 
@@ -24,12 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHARES",
         help="of lost load or dumped power, under redispatch",
     )
-    options.add_recourse_options(parser, risk=False)
-    options.add_outage_option(parser)
-    options.add_solver_options(parser)
-    options.add_sample_options(parser, size=False)
-    options.add_execution_options(parser)
-    options.add_output_options(parser)
+    flags.add_recourse_options(parser, risk=False)
+    flags.add_outage_option(parser)
+    flags.add_solver_options(parser)
+    flags.add_sample_options(parser, size=False)
+    flags.add_execution_options(parser)
+    flags.add_output_options(parser)
     parser.add_argument("--csv", metavar="FILE", help="write the points here, as CSV")
     parser.add_argument("--plot", metavar="FILE", help="draw the frontier here, as PNG or SVG")
 
@@ -52,9 +52,7 @@ def run(args: argparse.Namespace) -> int:
     settings = options.settings_of(args, case)
     options.check_result(args, case, settings, schedule=False)
     with options.execution_of(args) as execution:
-        points = {
-            key: getattr(args, key) for key in ("policy", "utilization", "risk", "imbalance_risk")
-        }
+        points = options.given(args, "policy", "utilization", "risk", "imbalance_risk")
         result = sweep(case, settings, execution, **points, scenarios=args.sizes)
     writers = []
     if args.csv is not None:

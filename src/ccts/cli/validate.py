@@ -2,7 +2,7 @@
 
 import argparse
 
-from ccts.cli import options
+from ccts.cli import flags, options
 from ccts.cli.output import deliver
 
 
@@ -23,14 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE",
         help="for saa, the risk level of the candidates' samples (default: half the risk)",
     )
-    options.add_policy_options(parser)
-    options.add_recourse_options(parser)
-    options.add_outage_option(parser)
-    options.add_solver_options(parser)
-    options.add_sample_options(parser, file=False)
-    options.add_ensemble_option(parser)
-    options.add_execution_options(parser)
-    options.add_output_options(parser)
+    flags.add_policy_options(parser)
+    flags.add_recourse_options(parser)
+    flags.add_outage_option(parser)
+    flags.add_solver_options(parser)
+    flags.add_sample_options(parser, file=False)
+    flags.add_ensemble_option(parser)
+    flags.add_execution_options(parser)
+    flags.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:

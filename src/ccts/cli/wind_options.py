@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from ccts.cli.options import add_recourse_options, given
+from ccts.cli.flags import add_recourse_options, names
+from ccts.cli.options import given
 
 _NORMAL = {
     "std_fraction": "the wind's deviation over its forecast (default: 0.15)",
@@ -17,7 +18,7 @@ def add_wind_names(parser: argparse.ArgumentParser, meaning: str) -> None:
         "--wind",
         action="extend",
         default=[],
-        type=lambda text: [name.strip() for name in text.split(",")],
+        type=names,
         metavar="NAMES",
         help=f"{meaning}, with commas",
     )

@@ -114,6 +114,11 @@ class Case(Checked, Summarised):
         return [self if p is self.policy else attrs.evolve(self, policy=p) for p in self.policies]
 
     @property
+    def _size(self) -> int:
+        """Elements times periods."""
+        return self.periods * sum(map(len, self.grid._kinds().values()))
+
+    @property
     def wind_shape(self) -> tuple[int, int]:
         """(farms, periods): the shape of committed wind, and of one scenario."""
         return len(self.grid.wind_farms), self.periods
@@ -199,13 +204,12 @@ class Case(Checked, Summarised):
         yield "description", self.description
 
     def problems(self) -> Iterator[Problem]:
-        yield from (self.recourse or ShortageRecourse()).problems_with(self)
+        yield from (self.recourse or ShortageRecourse())._problems_with(self)
         if self.security is not None:
             yield from (p.under("security") for p in self.security._problems_with(self.grid))
         if not 1 <= self.periods <= limits.PERIODS:
             return
-        size = self.periods * sum(map(len, self.grid._kinds().values()))
-        if size > limits.ELEMENT_PERIODS:
+        if (size := self._size) > limits.ELEMENT_PERIODS:
             cause = f"times elements is {size:,}, past the limit of {limits.ELEMENT_PERIODS:,}"
             yield Problem("periods", cause)
             return

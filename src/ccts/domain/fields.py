@@ -5,18 +5,17 @@ One `About` per field feeds the checks here, the JSON Schemas and the format's d
 
 import contextlib
 import functools
-import numbers
-import types
 import typing
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ccts import limits
-from ccts.errors import InputError, Problem, brief, suggestion
+from ccts.domain.annotations import has_type, in_words, mismatch
+from ccts.errors import InputError, Problem, brief
 
 Array: TypeAlias = NDArray[np.float64]
 
@@ -147,7 +146,7 @@ class Checked:
         well_typed = True
         for field in fields_of(type(self)):
             value = getattr(self, field.name)
-            if not _has_type(value, field.type):
+            if not has_type(value, field.type):
                 well_typed = False
                 hint = isinstance(value, list | tuple | np.ndarray) and list_refusal(field)
                 found.append(Problem(field.name, hint or mismatch(value, field.type)))
@@ -182,74 +181,11 @@ def _resolved_fields(cls: type) -> tuple[Any, ...]:
     return tuple(field for field in attrs.fields(cls) if field.init)
 
 
-def alternatives(kind: Any) -> tuple[Any, ...]:
-    """The members of a union, or the type itself."""
-    is_union = typing.get_origin(kind) in (typing.Union, types.UnionType)
-    return typing.get_args(kind) if is_union else (kind,)
-
-
 def element_place(key: str, index: int, name: object) -> str:
     """How messages point at one element of a list."""
     if isinstance(name, str) and name:
         return f"{key}[{index}] ({name[:60]})"
     return f"{key}[{index}]"
-
-
-def mismatch(value: Any, kind: Any) -> str:
-    """Say that `value` is not of the type `kind`."""
-    words = [w for option in alternatives(kind) for w in _choices(option) if isinstance(w, str)]
-    hint = suggestion(value, words) if isinstance(value, str) else ""
-    return f"must be {in_words(kind)}, not {brief(value)}{hint}"
-
-
-def in_words(kind: Any) -> str:
-    """A type as a user would say it."""
-    options = [option for option in alternatives(kind) if option is not type(None)]
-    if len(options) > 1:
-        return " or ".join(dict.fromkeys(in_words(option) for option in options))
-    kind = options[0]
-    if choices := _choices(kind):
-        return " or ".join(map(repr, choices))
-    if typing.get_origin(kind) is tuple and typing.get_args(kind)[-1] is not ...:
-        return f"a list of {len(typing.get_args(kind))} values"
-    if typing.get_origin(kind) is tuple or kind == Array:
-        return "a list"
-    plain = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
-    if kind in plain:
-        return plain[kind]
-    return f"an object ({kind.__name__})" if isinstance(kind, type) else "an object"
-
-
-def _choices(kind: Any) -> tuple[Any, ...]:
-    return typing.get_args(kind) if typing.get_origin(kind) is Literal else ()
-
-
-def _has_type(value: Any, kind: Any) -> bool:
-    if kind is float:
-        return type(value) is float or (
-            isinstance(value, numbers.Real) and not isinstance(value, bool)
-        )
-    if kind is int:
-        return isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if kind is bool:
-        return isinstance(value, bool | np.bool_)
-    if isinstance(kind, type) and kind is not Any:
-        return isinstance(value, kind)
-    if len(options := alternatives(kind)) > 1:
-        return any(_has_type(value, option) for option in options)
-    if choices := _choices(kind):
-        return isinstance(value, str | int) and value in choices
-    if typing.get_origin(kind) is tuple:
-        items = typing.get_args(kind)
-        if not isinstance(value, tuple | list):
-            return False
-        if items[-1] is ...:
-            return all(_has_type(item, items[0]) for item in value)
-        return len(value) == len(items) and all(map(_has_type, value, items))
-    if typing.get_origin(kind) is dict:
-        item_kind = typing.get_args(kind)[1]
-        return isinstance(value, dict) and all(_has_type(v, item_kind) for v in value.values())
-    return True
 
 
 def _out_of_range(place: str, value: Any, limit: About) -> Iterator[Problem]:

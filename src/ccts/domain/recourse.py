@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True)
 class Recourse(Strategy):
-    """The second stage. Subclass one of its two kinds, not this class."""
+    """The second stage."""
 
-    def problems_with(self, case: "Case") -> Iterator[Problem]:
+    def _problems_with(self, case: "Case") -> Iterator[Problem]:
         """What `case` lacks for this recourse. Called when the case is made."""
         yield Problem("recourse", "must be a ShortageRecourse or a RedispatchRecourse")
 
@@ -29,7 +29,7 @@ class Recourse(Strategy):
 class ShortageRecourse(Recourse):
     """The paper's, (18): committed wind that does not come is paid for, and nobody supplies it."""
 
-    def problems_with(self, case: "Case") -> Iterator[Problem]:
+    def _problems_with(self, case: "Case") -> Iterator[Problem]:
         if case.grid.wind_farms and case.shortage_penalty_per_mwh is None:
             yield Problem("shortage_penalty_per_mwh", "is needed with wind farms")
 
@@ -51,7 +51,7 @@ class RedispatchRecourse(Recourse):
         ),
     )
 
-    def problems_with(self, case: "Case") -> Iterator[Problem]:
+    def _problems_with(self, case: "Case") -> Iterator[Problem]:
         return iter(())
 
     def _redispatch(self) -> "RedispatchRecourse":

@@ -129,6 +129,7 @@ class Costs:
     shutdown: float = attrs.field(metadata=about("Stops"))
     shortage: float = attrs.field(metadata=about("Expected penalty for wind that does not come"))
     extra: float = attrs.field(default=0.0, metadata=about("The case's `extra_costs`"))
+    # Last, as arrays of costs by kind take all before it for the cost of operating.
     imbalance: float = attrs.field(
         default=0.0, metadata=about("Under `redispatch`, expected penalty for lost or dumped power")
     )

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
 
-from ccts.domain.fields import Absent, Array, Invalid, mismatch
+from ccts.domain.annotations import mismatch
+from ccts.domain.fields import Absent, Array, Invalid
 from ccts.domain.policy import ChanceConstraintPolicy, Row
 from ccts.errors import InputError, Problem
 

@@ -32,7 +32,7 @@ _unfinished: dict[int, bool] = {}
 
 
 class Strategy(Checked):
-    """Base of policies, distributions, samplers and formulations."""
+    """Base of policies, distributions, samplers, formulations and recourses."""
 
     __slots__ = ()
     _is_strategy: ClassVar[bool] = True

@@ -139,7 +139,7 @@ class ThermalUnit(Checked):
     )
     standby_cost_per_hour: Series = attrs.field(
         default=0.0,
-        converter=frozen,
+        converter=frozen_series,
         metadata=about("Paid while on, beside `cost`; `cost_multiplier` does not scale it"),
     )
     fuel: str | None = attrs.field(default=None, metadata=_FUEL)

@@ -1,30 +1,28 @@
 """A case in the making, from another tool's model, with all that it cannot keep."""
 
 import contextlib
-import logging
-import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccts import limits
 from ccts.domain.costs import QuadraticCost
 from ccts.domain.editing import KINDS, Element
-from ccts.domain.fields import Array, Series
+from ccts.domain.fields import Array
 from ccts.domain.grid import Grid, Line
 from ccts.domain.units import ThermalUnit, WindFarm
-from ccts.errors import InputError, Problem
-from ccts.importers.names import matching
-from ccts.importers.omissions import Omissions, some_of
+from ccts.errors import InputError, Problem, some_of
+from ccts.importers.omissions import Omissions
 from ccts.importers.pieces import Refiner
+from ccts.importers.series import changes, terse
 
 OUT_OF_SERVICE = "parts out of service were left out"
 
-_TINY_REACTANCE = 1e-6
+TINY_REACTANCE = 1e-6
+ZERO_REACTANCE = f"a reactance of zero has no DC power flow, and became {TINY_REACTANCE:g} per unit"
 _COLUMNS = 50_000  # Each straight piece of a cost is a column in every period.
 _FEWEST_SEGMENTS, _MOST_SEGMENTS = 4, 100
 
@@ -51,9 +49,8 @@ class Draft:
             self.warn("branches from a bus to itself were left out", name)
             return
         if reactance == 0:
-            cause = "a reactance of zero has no DC power flow, and became"
-            self.warn(f"{cause} {_TINY_REACTANCE:g} per unit", name)
-        self.add(Line(name=name, reactance=reactance or _TINY_REACTANCE, **fields))
+            self.warn(ZERO_REACTANCE, name)
+        self.add(Line(name=name, reactance=reactance or TINY_REACTANCE, **fields))
 
     def wind_farm(
         self, name: str, bus: str, least_mw: Array, most_mw: Array, *, is_priced: bool
@@ -99,16 +96,6 @@ class Draft:
             if not any(place in names for names in self._refused.values()):  # Else it follows.
                 self._problems += [Problem(place, str(problem)) for problem in error.problems]
 
-    @contextlib.contextmanager
-    def blaming(self) -> Iterator[None]:
-        """Put the source's name on an error that names no other file."""
-        try:
-            yield
-        except InputError as error:
-            if type(error) is InputError and error.source:
-                raise
-            raise InputError(error.problems, self.source) from None
-
     def check(self) -> None:
         refusals = [
             Problem("", f"ccts cannot represent {what}: {some_of(list(names))}")
@@ -148,83 +135,3 @@ class Draft:
             pieces = attrs.evolve(cost, segments=count, extra_breakpoints_mw=extra_mw)
             units[place] = attrs.evolve(unit, cost=pieces)
         return units
-
-
-def changes(values: ArrayLike) -> bool:
-    series = np.ravel(values)
-    return not np.array_equal(series[1:], series[:-1], equal_nan=True)
-
-
-def terse(values: ArrayLike) -> Series:
-    """One number for a series that does not change."""
-    series: Array = np.ravel(values) + 0.0  # Which makes 0 of −0.
-    return float(series[0]) if (series == series[0]).all() else tuple(series.tolist())
-
-
-def limit_or_none(mw: float) -> float | None:
-    return None if mw > limits.MAGNITUDE else mw
-
-
-def output_limits(least_mw: Array, most_mw: Array, *within_mw: float | None) -> dict[str, Any]:
-    """A thermal unit's range, from its limits in each period.
-
-    A case wants start limits and the initial output inside a unit's range, and other tools do
-    not. So the range grows to hold `within_mw`, and the limits by period keep the unit as it was.
-    """
-    held_mw = [mw for mw in within_mw if mw is not None]
-    lowest = float(np.min([least_mw.min(), *held_mw]))
-    highest = float(np.max([most_mw.max(), least_mw.max(), *held_mw]))
-    return {
-        "min_mw": lowest,
-        "max_mw": highest,
-        "min_mw_by_period": None if (least_mw == lowest).all() else terse(least_mw),
-        "max_mw_by_period": None if (most_mw == highest).all() else terse(most_mw),
-    }
-
-
-def undecayed(initial_mwh: float, kept: float, capacity_mwh: Array) -> dict[str, Any]:
-    """A store's `initial_mwh` and `capacity_mwh`, for a tool that loses nothing in period 1."""
-    if initial_mwh and kept <= 0:
-        raise InputError("a store that loses everything in a period cannot keep its initial level")
-    raised_mwh = initial_mwh and initial_mwh / kept
-    # Only a capacity that is given by period may be below the initial level.
-    fits = raised_mwh <= capacity_mwh[0]
-    return {
-        "initial_mwh": raised_mwh,
-        "capacity_mwh": terse(capacity_mwh) if fits else capacity_mwh,
-    }
-
-
-def chosen_wind(wind: str | Iterable[str], noun: str, *labels: Mapping[str, str]) -> set[str]:
-    """The names meant. Each of `labels` gives every name a label, such as its carrier.
-
-    A pattern takes what it fits in the first of them that has any, and failing that in the names.
-    """
-    labels = (*labels, {name: name for name in labels[0]})
-    patterns = [wind] if isinstance(wind, str) else list(wind)
-    known = dict.fromkeys(label for each in labels for label in each.values() if label)
-    matching(patterns, known, "wind", noun)
-    chosen: set[str] = set()
-    for pattern in patterns:
-        fitting = matching(pattern, known, "wind", noun)
-        found = ({name for name, label in each.items() if label in fitting} for each in labels)
-        chosen |= next(names for names in found if names)
-    return chosen
-
-
-@contextlib.contextmanager
-def quietly(tool: str, level: int = logging.WARNING) -> Iterator[None]:
-    """Another tool logs only from `level` up, and does not warn of its own code."""
-    root, logger = logging.getLogger(), logging.getLogger(tool)
-    usual_level, placeholder = logger.level, logging.lastResort or logging.NullHandler()
-    if not root.handlers:  # PyPSA configures a root logger that has none.
-        root.addHandler(placeholder)
-    logger.setLevel(max(usual_level, level))
-    try:
-        with warnings.catch_warnings():
-            for category in (DeprecationWarning, FutureWarning, ResourceWarning):
-                warnings.simplefilter("ignore", category)
-            yield
-    finally:
-        logger.setLevel(usual_level)
-        root.removeHandler(placeholder)

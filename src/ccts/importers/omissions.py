@@ -1,11 +1,12 @@
 """Telling the user what an import left out or changed: once per cause, not once per row."""
 
+import contextlib
 import warnings
 from collections import defaultdict
+from collections.abc import Iterator
 
-from ccts.errors import DataWarning
-
-_NAMED = 5
+from ccts.domain.fields import Invalid
+from ccts.errors import DataWarning, InputError, some_of
 
 
 class Omissions:
@@ -18,14 +19,18 @@ class Omissions:
     def add(self, cause: str, name: str) -> None:
         self._touched[cause][name] = None
 
+    @contextlib.contextmanager
+    def blaming(self) -> Iterator[None]:
+        """Put the source's name on an error that names no other file. `Invalid` names a class."""
+        try:
+            yield
+        except InputError as error:
+            if error.source and not isinstance(error, Invalid):
+                raise
+            raise InputError(error.problems, self.source) from None
+
     def warn(self) -> None:
         """Call from the importer itself, once it has succeeded."""
         for cause, touched in self._touched.items():
             message = f"{self.source}: {cause}: {some_of(list(touched))}"
             warnings.warn(message, DataWarning, stacklevel=3)
-
-
-def some_of(names: list[str]) -> str:
-    """The first few names, and a count of the rest."""
-    rest = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + rest

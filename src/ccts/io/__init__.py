@@ -1,1 +1,1 @@
-"""Files: bytes, JSON documents, their schemas, and tables."""
+"""Files: bytes, JSON documents, the keys of resume files, and tables."""

@@ -11,7 +11,7 @@ from ccts import plugins
 from ccts.errors import InputError
 
 
-class Absent:
+class AbsentPlugin:
     """Remembers a plug-in's name and parameters."""
 
     __slots__ = ()
@@ -32,7 +32,7 @@ def _stand_in(*bases: type) -> type:
     name = "".join(["Absent", *(base.__name__ for base in bases)]) if bases else "AbsentFunction"
     # A base's own `__getstate__` would leave these fields out of a copy sent to a worker.
     options: dict[str, Any] = {"frozen": True, "kw_only": True, "getstate_setstate": True}
-    return attrs.make_class(name, fields, bases=(Absent, *bases), **options)
+    return attrs.make_class(name, fields, bases=(AbsentPlugin, *bases), **options)
 
 
 STAND_INS: dict[type, type] = {base: _stand_in(base) for base in plugins.BUILT_IN}

@@ -12,15 +12,13 @@ from ccts.io import packed
 from ccts.io.json_text import Size, format_json
 from ccts.io.unstructure import unstructure
 from ccts.results.result import Result
-from ccts.results.settings import Settings
+from ccts.results.settings import SAA_SCENARIOS, Settings
 from ccts.uncertainty.samplers import GivenScenarios
 
 _NUMBER_BYTES = len("-1.2345678901234567e-100, ")
 _SERIES_BYTES = 60
 """A series's key, brackets and indentation."""
 _QUANTILES = 6
-_SCENARIOS = 100
-"""The sample of `saa`, unless the settings give its size."""
 _TEXT = Size(bytes=4_000, values=200)
 """A result's notes, costs and evidence."""
 
@@ -54,7 +52,7 @@ def _schedule_size(case: Case) -> Size:
 def _sample_size(case: Case, settings: Settings) -> Size:
     if settings.method != "saa":
         return Size(0, 0)
-    count = settings.scenarios or _SCENARIOS
+    count = settings.scenarios or SAA_SCENARIOS
     if isinstance(settings.sampler, GivenScenarios):
         count = len(settings.sampler.wind_mw)
     return Size(bytes=packed.packed_bytes(count * math.prod(case.wind_shape)), values=20)

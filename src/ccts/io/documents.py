@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from ccts import limits
 from ccts.domain.case import Case
-from ccts.errors import InputError, Problem, brief
+from ccts.errors import InputError, Problem, brief, naming
 from ccts.io.files import PathLike, write_file
 from ccts.io.json_text import Size, check_readable, format_json, read_json
 from ccts.io.structure import structure
@@ -50,10 +50,8 @@ def load_result(path: PathLike) -> Any:
 
 def load(path: PathLike) -> Document:
     data = read_json(path)
-    try:
+    with naming(path):
         return from_data(data)
-    except InputError as error:
-        raise InputError(error.problems, str(path)) from None
 
 
 def save(document: Document, path: PathLike) -> None:
@@ -61,10 +59,8 @@ def save(document: Document, path: PathLike) -> None:
 
     What could not be read back whole is refused, and nothing is written.
     """
-    try:
+    with naming(path):
         text = to_text(document)
-    except InputError as error:
-        raise InputError(error.problems, str(path)) from None
     check_readable(text, str(path))
     if Path(path).suffix == ".gz":
         write_file(path, gzip.compress(text.encode("utf-8", "backslashreplace"), mtime=0))

@@ -10,7 +10,7 @@ import numpy as np
 from ccts import plugins
 from ccts.domain.fields import fields_of, is_attrs_class
 from ccts.domain.state import digest, state_of
-from ccts.io.absent import Absent
+from ccts.io.absent import AbsentPlugin
 from ccts.io.plugin_data import shared_fields
 from ccts.io.unstructure import Writer, function_name
 
@@ -37,7 +37,7 @@ def _function_key(function: Any, write: Writer) -> str:
     """Its name; and its content if it is a lambda, a closure, a partial or an object."""
     name = function_name(function, write)
     plain = isinstance(function, types.FunctionType) and not function.__closure__
-    if isinstance(function, Absent) or (plain and function.__name__ != "<lambda>"):
+    if isinstance(function, AbsentPlugin) or (plain and function.__name__ != "<lambda>"):
         return name
     return f"{name} {digest(function)}"
 

@@ -1,12 +1,11 @@
 """From parsed JSON to objects, strictly, with every problem reported at once.
 
-A hook that fails raises `Invalid` with the best stand-in that it could make, so whatever holds
+A hook that fails raises `Invalid` with the best substitute that it could make, so whatever holds
 the bad value is still built and can report problems of its own.
 """
 
 import datetime
 import functools
-import math
 import typing
 from collections.abc import Callable, Iterable
 from typing import Any, Literal, TypeVar
@@ -16,23 +15,16 @@ import cattrs
 import numpy as np
 
 from ccts import plugins
+from ccts.domain.annotations import alternatives, mismatch
 from ccts.domain.construction import Parameter, parameters_of
 from ccts.domain.costs import PiecewiseCost, QuadraticCost
-from ccts.domain.fields import (
-    Array,
-    Invalid,
-    alternatives,
-    element_place,
-    fields_of,
-    frozen_array,
-    list_refusal,
-    mismatch,
-)
+from ccts.domain.fields import Array, Invalid, element_place, fields_of, list_refusal
 from ccts.domain.policy import ChanceConstraintPolicy
 from ccts.domain.several_policies import as_policy
 from ccts.domain.state import is_built_in
 from ccts.domain.strategy import Strategy
 from ccts.errors import InputError, Problem, brief, suggestion
+from ccts.io import leaves
 from ccts.io.absent import STAND_INS, AbsentFunction
 from ccts.io.packed import is_packed, unpack
 from ccts.io.restoring import ATTRIBUTES, STATE, restored
@@ -44,7 +36,6 @@ T = TypeVar("T")
 
 COST_TYPES: dict[str, type] = {"quadratic": QuadraticCost, "piecewise": PiecewiseCost}
 _origin: Callable[[Any], Any] = typing.get_origin
-_BLANKS: dict[Any, Any] = {float: math.nan, int: 0, str: "", bool: False}
 _STATE = Parameter(Any, None)
 
 
@@ -72,16 +63,16 @@ class _Reader:
             (lambda kind: kind in plugins.BUILT_IN, self.plugin),
             (lambda kind: _origin(kind) in (tuple, list), self.sequence),
             (lambda kind: _origin(kind) is dict, self.mapping),
-            (lambda kind: _origin(kind) is Literal, _choice),
+            (lambda kind: _origin(kind) is Literal, leaves.choice),
             (lambda kind: len(alternatives(kind)) > 1, self.union),
-            (lambda kind: kind in (Array, np.ndarray), _array),
+            (lambda kind: kind in (Array, np.ndarray), leaves.array),
             (lambda kind: kind in (ExtraRows, ExtraCosts), _absent_function),
         ]
         for applies, hook in hooks:
             self.converter.register_structure_hook_func(applies, hook)
-        for scalar in _BLANKS:
-            self.converter.register_structure_hook(scalar, _scalar)
-        self.converter.register_structure_hook(datetime.date, _date)
+        for scalar in leaves.BLANKS:
+            self.converter.register_structure_hook(scalar, leaves.scalar)
+        self.converter.register_structure_hook(datetime.date, leaves.date)
 
     def part(self, value: Any, kind: Any, place: str, found: list[Problem]) -> Any:
         """One value inside another; its problems go to `found`."""
@@ -92,7 +83,7 @@ class _Reader:
             return error.partial
 
     def object(self, data: Any, cls: type) -> Any:
-        _expect(isinstance(data, dict), data, cls)
+        leaves.expect(isinstance(data, dict), data, cls)
         if issubclass(cls, Strategy) and not is_built_in(cls):
             return self.subclass(data, cls)
         fields = {field.alias: field for field in fields_of(cls)}
@@ -114,7 +105,7 @@ class _Reader:
             if len(found) > before and values.get(key) is None:
                 values.pop(key, None)
                 if required:
-                    values[key] = _blank(field.type)
+                    values[key] = leaves.blank(field.type)
         return _built(cls, values, found)
 
     def subclass(self, data: dict[str, Any], cls: type) -> Any:
@@ -163,7 +154,7 @@ class _Reader:
 
     def tagged(self, data: Any, kind: Any, lookup: Callable[[str], type]) -> Any:
         """An object whose `type` says which class it is."""
-        _expect(isinstance(data, dict), data, kind)
+        leaves.expect(isinstance(data, dict), data, kind)
         if not isinstance(name := data.get("type"), str):
             raise Invalid(
                 [Problem("type", mismatch(name, str) if "type" in data else "is missing")]
@@ -181,8 +172,8 @@ class _Reader:
         if set(options) == set(COST_TYPES.values()):
             return self.tagged(value, dict, _cost_type)
         if len(options) > 1:
-            options = [option for option in options if _looks_like(value, option)]
-            _expect(bool(options), value, kind)
+            options = [option for option in options if leaves.looks_like(value, option)]
+            leaves.expect(bool(options), value, kind)
         return self.converter.structure(value, options[0])
 
     def sequence(self, values: Any, kind: Any) -> Any:
@@ -191,8 +182,10 @@ class _Reader:
         if is_packed(values):
             values = unpack(values).tolist()
         repeated = container is list or items[-1] is ...
-        _expect(isinstance(values, list) and (repeated or len(values) == len(items)), values, kind)
-        if repeated and items[0] is float and _all_finite_floats(values):
+        leaves.expect(
+            isinstance(values, list) and (repeated or len(values) == len(items)), values, kind
+        )
+        if repeated and items[0] is float and leaves.all_finite_floats(values):
             return container(values)
         found: list[Problem] = []
         read = []
@@ -205,7 +198,7 @@ class _Reader:
         return container(read)
 
     def mapping(self, data: Any, kind: Any) -> dict[str, Any]:
-        _expect(isinstance(data, dict), data, kind)
+        leaves.expect(isinstance(data, dict), data, kind)
         found: list[Problem] = []
         item = typing.get_args(kind)[1]
         read = {key: self.part(value, item, key, found) for key, value in data.items()}
@@ -244,47 +237,12 @@ def _is_whole(cls: type, values: dict[str, Any]) -> bool:
 
 
 def _already_said(problem: Problem, found: Iterable[Problem]) -> bool:
-    """A stand-in's own problems are echoes of the one that made it necessary."""
+    """A substitute's own problems are echoes of the one that made it necessary."""
     return any(
         said.place.startswith(problem.place)
         or (said.place and problem.place.startswith(said.place))
         for said in found
     )
-
-
-def _blank(kind: Any) -> Any:
-    return _BLANKS.get(alternatives(kind)[0])
-
-
-def _expect(condition: bool, value: Any, kind: Any) -> None:
-    if not condition:
-        raise Invalid([Problem("", mismatch(value, kind))], partial=_BLANKS.get(kind))
-
-
-def _looks_like(value: Any, kind: Any) -> bool:
-    origin = _origin(kind)
-    if origin is Literal:
-        return value in typing.get_args(kind)
-    if origin in (tuple, list) or kind == Array:
-        return isinstance(value, list) or is_packed(value)
-    if origin is dict or attrs.has(kind):
-        return isinstance(value, dict)
-    return type(value) is kind or (kind is float and type(value) is int)
-
-
-def _scalar(value: Any, kind: type) -> Any:
-    if kind is int and type(value) is float and value.is_integer():
-        return int(value)
-    _expect(_looks_like(value, kind), value, kind)
-    if kind is float and not abs(value) <= 1e308:
-        cause = f"must be a finite number, not {brief(value)}"
-        raise Invalid([Problem("", cause)], partial=math.nan)
-    return kind(value)
-
-
-def _choice(value: Any, kind: Any) -> Any:
-    _expect(type(value) in (str, int) and value in typing.get_args(kind), value, kind)
-    return value
 
 
 def _absent_function(name: Any, _: Any) -> Any:
@@ -295,24 +253,3 @@ def _cost_type(name: str) -> type:
     if name not in COST_TYPES:
         raise InputError(mismatch(name, Literal["quadratic", "piecewise"]))
     return COST_TYPES[name]
-
-
-def _date(value: Any, _: type) -> datetime.date:
-    try:
-        return datetime.date.fromisoformat(value)
-    except (TypeError, ValueError):
-        raise Invalid([Problem("", f"must be a date, YYYY-MM-DD, not {brief(value)}")]) from None
-
-
-def _array(values: Any, kind: Any) -> Array:
-    if is_packed(values):
-        return unpack(values)
-    _expect(isinstance(values, list), values, kind)
-    cells = np.array(values, dtype=object)
-    if not all(type(cell) in (int, float) and abs(cell) <= 1e308 for cell in cells.ravel()):
-        raise Invalid([Problem("", "must be a rectangular array of finite numbers")])
-    return frozen_array(cells)
-
-
-def _all_finite_floats(values: list[Any]) -> bool:
-    return all(type(value) is float for value in values) and math.isfinite(sum(values))

@@ -11,11 +11,12 @@ import numpy as np
 
 from ccts import plugins
 from ccts.domain.fields import fields_of
+from ccts.domain.schedule import Schedule
 from ccts.domain.several_policies import SeveralPolicies
 from ccts.domain.state import is_built_in
 from ccts.errors import InputError, brief
 from ccts.io import packed
-from ccts.io.absent import Absent
+from ccts.io.absent import AbsentFunction, AbsentPlugin
 from ccts.io.plugin_data import plugin_data
 from ccts.io.structure import COST_TYPES
 from ccts.results.settings import HOOKS
@@ -71,7 +72,7 @@ class Writer:
         elif isinstance(value, tuple(plugins.BUILT_IN)):
             data["type"] = plugins.name_of(value)
         # Cases leave out what is absent or at its default. Results spell every key out.
-        terse = not cls.__module__.startswith("ccts.results") and cls.__name__ != "Schedule"
+        terse = not cls.__module__.startswith("ccts.results") and cls is not Schedule
         for field in fields_of(cls):
             item = getattr(value, field.name)
             if not (terse and _is_default(item, field.default)):
@@ -79,7 +80,7 @@ class Writer:
                     data[field.alias] = self._field(field.name, item)
                 except InputError as error:
                     raise InputError(p.under(field.alias) for p in error.problems) from None
-        if isinstance(value, Absent):
+        if isinstance(value, AbsentPlugin):
             del data["stands_for"]
             data.update(data.pop("parameters"))
         return data
@@ -94,8 +95,8 @@ class Writer:
             return self(value.policies)
         if isinstance(value, tuple(plugins.BUILT_IN)) and not is_built_in(type(value)):
             return self._plugin(value, self)
-        if type(value).__name__ == "AbsentFunction":
-            return value.stands_for
+        if isinstance(value, AbsentFunction):
+            return function_name(value, self)
         return self.fields(value)
 
     def _array(self, array: Any) -> Any:

@@ -14,14 +14,13 @@ from ccts.domain.fields import Array
 from ccts.domain.schedule import Schedule
 from ccts.domain.security import Security, bridges
 from ccts.domain.units import ThermalUnit
-from ccts.errors import DataWarning, brief
+from ccts.errors import DataWarning, brief, some_of
 from ccts.results.result import Result
 
 R = TypeVar("R", bound=Result)
 
 _CENT = 0.01
 _ROUNDING_MW = 1e-4
-_NAMED = 5
 
 
 def with_caveats(result: R) -> R:
@@ -135,5 +134,4 @@ def _link_losses(case: Case, schedule: Schedule) -> Iterator[str]:
 
 
 def listed(names: list[str]) -> str:
-    rest = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(map(brief, names[:_NAMED])) + rest
+    return some_of(list(map(brief, names)))

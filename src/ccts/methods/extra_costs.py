@@ -8,7 +8,7 @@ import attrs
 from ccts.domain.case import Case
 from ccts.domain.extra_costs import ExtraCost
 from ccts.errors import InputError, brief
-from ccts.io.absent import Absent
+from ccts.io.absent import AbsentPlugin
 from ccts.results.settings import Settings
 
 _WANTED = "extra_costs: must yield each ccts.ExtraCost(element=..., price=..., per=...)"
@@ -18,7 +18,7 @@ def with_extra_costs(case: Case, settings: Settings) -> Case:
     """The case with the hook's costs in place of its own: a result's case is not charged twice."""
     if (hook := settings.extra_costs) is None:
         return case
-    if isinstance(hook, Absent):
+    if isinstance(hook, AbsentPlugin):
         if case.extra_costs:
             return case
         raise InputError(

@@ -11,7 +11,7 @@ from ccts.errors import InputError
 from ccts.methods.evidence import Promise, draws_for, result_of
 from ccts.methods.infeasibility import proven_infeasible
 from ccts.results.result import Result
-from ccts.results.settings import Settings
+from ccts.results.settings import SAA_SCENARIOS, Settings
 from ccts.solving.control import Control
 from ccts.solving.outcome import Outcome, committed_wind
 from ccts.solving.problem import CommitmentProblem
@@ -19,7 +19,6 @@ from ccts.uncertainty.draws import Stream, as_wind, distribution_of, generator
 from ccts.uncertainty.samplers import GivenScenarios, LatinHypercubeSampler, MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage
 
-_SCENARIOS = 100
 _EVENTS = 5_000
 
 
@@ -27,7 +26,7 @@ def with_defaults(case: Case, settings: Settings) -> Settings:
     """The settings with a sampler and a sample size, where there is wind to sample."""
     if not case.grid.wind_farms:
         return settings
-    sampler, count = settings.sampler, settings.scenarios or _SCENARIOS
+    sampler, count = settings.sampler, settings.scenarios or SAA_SCENARIOS
     if isinstance(sampler, GivenScenarios):
         count = len(sampler.wind_mw)
     elif sampler is None:

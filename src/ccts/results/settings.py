@@ -19,6 +19,9 @@ Method = Literal["certified", "saa"]
 ExtraCosts: TypeAlias = Callable[[Case], Iterable[ExtraCost]]
 """Prices a case's elements. Called once for the case, and in a backtest once for each day."""
 
+SAA_SCENARIOS = 100
+"""The sample of `saa`, unless the settings give its size."""
+
 HOOKS = ("extra_rows", "extra_costs")
 
 

@@ -11,10 +11,10 @@ import attrs
 from ccts import limits
 from ccts.domain.case import Case
 from ccts.domain.fields import frozen
-from ccts.errors import InputError, brief
-from ccts.importers.omissions import some_of
+from ccts.errors import InputError, brief, some_of
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
-from ccts.importers.rts_gmlc import RtsGmlc, as_date
+from ccts.importers.rts_gmlc.system import RtsGmlc
+from ccts.io.dates import as_date
 from ccts.io.files import PathLike
 from ccts.methods.extra_costs import with_extra_costs
 from ccts.results.settings import Settings

@@ -8,9 +8,8 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.errors import InputError
-from ccts.importers.omissions import some_of
-from ccts.importers.rts_gmlc import RtsGmlc
+from ccts.errors import InputError, some_of
+from ccts.importers.rts_gmlc.system import RtsGmlc
 from ccts.io.files import PathLike
 from ccts.uncertainty.history import HistoryDistribution
 

@@ -11,9 +11,8 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array, frozen
 from ccts.domain.handover import Handover, handover_after
 from ccts.domain.schedule import Schedule
-from ccts.errors import SolverError
+from ccts.errors import SolverError, some_of
 from ccts.execution.tasks import TaskRunner
-from ccts.importers.omissions import some_of
 from ccts.methods.overrides import as_operated
 from ccts.results.roll import Operation, Window
 from ccts.results.settings import Settings

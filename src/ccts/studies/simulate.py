@@ -17,8 +17,8 @@ from ccts.domain.fields import Array, frozen
 from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError, brief
 from ccts.execution.tasks import Execution
-from ccts.importers.rts_gmlc import as_date
-from ccts.io.absent import Absent
+from ccts.io.absent import AbsentPlugin
+from ccts.io.dates import as_date
 from ccts.io.files import PathLike
 from ccts.io.scenarios import load_actual, within_capacity
 from ccts.methods.extra_costs import with_extra_costs
@@ -116,7 +116,7 @@ def _settings(result: Result, given: Settings | None) -> Settings:
         solver=base.solver,
         confidence=base.confidence,
         time_limit=base.time_limit,
-        extra_rows=None if isinstance(extra_rows, Absent) else extra_rows,
+        extra_rows=None if isinstance(extra_rows, AbsentPlugin) else extra_rows,
     )
 
 

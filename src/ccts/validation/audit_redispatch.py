@@ -11,7 +11,7 @@ from scipy import special
 from ccts.domain.fields import Array
 from ccts.domain.recourse import operating_terms
 from ccts.errors import Problem
-from ccts.io.absent import Absent
+from ccts.io.absent import AbsentPlugin
 from ccts.methods.redispatch.evidence import Evidence, Examiner, standard_error
 from ccts.methods.redispatch.promises import Promises
 from ccts.methods.redispatch.results import commitment_of
@@ -47,7 +47,7 @@ def redispatch_problems(result: Result) -> Iterator[Problem]:
     # A file holds only the name of a user's rows. Without them, nothing can get harder.
     extra_rows = result.settings.extra_rows
     settings = attrs.evolve(
-        result.settings, extra_rows=None if isinstance(extra_rows, Absent) else extra_rows
+        result.settings, extra_rows=None if isinstance(extra_rows, AbsentPlugin) else extra_rows
     )
     on, control = commitment_of(case, result.schedule), Control("highs")
     wind_mw = result.scenarios_mw if case.grid.wind_farms else np.zeros((1, *case.wind_shape))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ccts import limits
 from ccts.errors import Problem, SolverError, brief
-from ccts.io.absent import Absent
+from ccts.io.absent import AbsentPlugin
 from ccts.methods.simulation.chunks import Outcomes
 from ccts.methods.simulation.summary import figures
 from ccts.methods.simulation.tally import Tally, joined
@@ -35,7 +35,7 @@ def simulation_problems(stated: Simulation) -> Iterator[Problem]:
         count=stated.outcomes_asked,
         wind_mw=stated.wind_mw,
     )
-    if isinstance(stated.settings.extra_rows, Absent):
+    if isinstance(stated.settings.extra_rows, AbsentPlugin):
         stated.settings.extra_rows.refuse()
     try:
         found = figures(outcomes, _first(outcomes, stated.outcomes))

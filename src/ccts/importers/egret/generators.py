@@ -10,8 +10,9 @@ from ccts.domain.fields import Array
 from ccts.domain.units import InitialState, RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import brief
 from ccts.importers.curves import extended_curve
-from ccts.importers.draft import Draft, changes, limit_or_none, output_limits, terse
+from ccts.importers.draft import Draft
 from ccts.importers.egret.records import Record, number, wrong
+from ccts.importers.series import changes, limit_or_none, output_limits, terse
 
 _ROUNDING = 1e-9
 
@@ -99,10 +100,8 @@ def _startup_cost(
     if unit.has("startup_fuel") and unit.has(key):
         draft.warn("as in Egret, startup_cost is used, and startup_fuel is not", unit.name)
     elif unit.has("startup_fuel"):
-        key, price = (
-            "startup_fuel",
-            draft.mean(unit.series("fuel_cost"), "a start's fuel", unit.name),
-        )
+        key = "startup_fuel"
+        price = draft.mean(unit.series("fuel_cost"), "a start's fuel", unit.name)
     given = unit.value(key, 0)
     lags = unit.pairs(key, given if isinstance(given, list | tuple) else [[0, given]])
     extra = unit.number("non_fuel_startup_cost", 0)

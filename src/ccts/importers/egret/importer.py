@@ -12,11 +12,13 @@ from ccts.domain.distribution import WindDistribution
 from ccts.domain.fields import Series
 from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError
-from ccts.importers.draft import OUT_OF_SERVICE, Draft, chosen_wind, terse
+from ccts.importers.draft import OUT_OF_SERVICE, Draft
 from ccts.importers.egret import generators, network
 from ccts.importers.egret.records import Record, wrong
 from ccts.importers.egret.storage import storage_unit
+from ccts.importers.names import chosen_wind
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
+from ccts.importers.series import terse
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.json_text import read_json
 
@@ -54,7 +56,7 @@ def import_egret(
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     draft = Draft("the Egret model" if path is None else str(path))
     data = getattr(source, "data", source) if path is None else read_json(path)
-    with draft.blaming():
+    with draft.omissions.blaming():
         system = _system(data)
         elements = _elements(data["elements"], system.periods, draft)
         hours = system.number("time_period_length_minutes", 60) / 60

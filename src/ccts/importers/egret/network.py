@@ -9,8 +9,9 @@ import numpy as np
 from ccts.domain.grid import Bus, DcLink
 from ccts.domain.security import Security
 from ccts.errors import brief, suggestion
-from ccts.importers.draft import Draft, limit_or_none, terse
+from ccts.importers.draft import Draft
 from ccts.importers.egret.records import Record, number, wrong
+from ccts.importers.series import limit_or_none, terse
 
 _UNLIMITED_MW = 1e9  # In a case, a line with no emergency limit keeps its usual one.
 

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ccts.domain.storage import StorageUnit
-from ccts.importers.draft import Draft, undecayed
+from ccts.importers.draft import Draft
 from ccts.importers.egret.records import Record, wrong
+from ccts.importers.series import undecayed
 
 _MISSPELT = "discharge_efficienty"
 
@@ -18,10 +19,8 @@ def storage_unit(store: Record, hours: float, draft: Draft) -> StorageUnit:
         for key in (f"ramp_up_{side}_60min", f"ramp_down_{side}_60min"):
             if hours * store.number(key, math.inf) < store.number(f"max_{way}_rate", 0):
                 draft.refuse(f"storage whose {key} can bind", store.place)
-    capacity_mwh, initial = (
-        store.number("energy_capacity"),
-        _share(store, "initial_state_of_charge"),
-    )
+    capacity_mwh = store.number("energy_capacity")
+    initial = _share(store, "initial_state_of_charge")
     retained = _share(store, "retention_rate_60min", 1)
     return StorageUnit(
         name=store.name,

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ccts.errors import some_of
 from ccts.importers.history.choices import listing
 from ccts.importers.history.intervals import Intervals, spelt, unit_of
 from ccts.importers.history.readings import Readings
-from ccts.importers.omissions import some_of
 
 
 def clock_account(offset: datetime.timedelta | None, zone: str | None) -> str:

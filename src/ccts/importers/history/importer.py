@@ -8,7 +8,7 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
-from ccts.errors import InputError, brief
+from ccts.errors import InputError, brief, some_of
 from ccts.importers.history.account import clock_account, series_account
 from ccts.importers.history.choices import INSTALLED, QUANTITIES, Choices, Names
 from ccts.importers.history.days import Horizons
@@ -18,7 +18,7 @@ from ccts.importers.history.readings import Parts, on_one_clock, read_series, re
 from ccts.importers.history.scaling import to_capacity, warn_of_scale
 from ccts.importers.history.terms import Terms
 from ccts.importers.history.timeline import Times
-from ccts.importers.omissions import Omissions, some_of
+from ccts.importers.omissions import Omissions
 from ccts.io.files import PathLike
 from ccts.io.scenarios import within_capacity
 from ccts.io.tables import TableOptions

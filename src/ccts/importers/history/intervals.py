@@ -38,7 +38,11 @@ class Intervals(NamedTuple):
     """How many were issued after the deadline, and kept for want of another."""
 
     def averages(self, edges: Array) -> tuple[Array, Array]:
-        """The mean between each two edges, in seconds, and the share of that time with values."""
+        """The mean between each two edges, in seconds, and the share of that time with values.
+
+        `edges` is (horizons, periods + 1), and both answers are (horizons, periods). Each is a
+        difference of running integrals, of the power and of the time that has a value.
+        """
         latest = (np.searchsorted(self.starts, edges, side="right") - 1).clip(0)
         into = (edges - self.starts[latest]).clip(0, self.seconds[latest])
         whole = self.mw * self.seconds

@@ -32,10 +32,8 @@ def to_capacity(wind_mw: Array, installed_mw: Array | None, case: Case) -> tuple
         elif installed is not None:
             size, basis = installed, "each day's installed capacity"
         else:
-            size, basis = (
-                np.array(peak),
-                f"the history's peak of {peak:g} MW, for want of --installed,",
-            )
+            size = np.array(peak)
+            basis = f"the history's peak of {peak:g} MW, for want of --installed,"
         factors[:, index] = farm.capacity_mw / size
         notes.append(f"{farm.name} is scaled from {basis} to {farm.capacity_mw:g} MW.")
     return factors, notes

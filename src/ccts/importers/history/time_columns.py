@@ -143,11 +143,8 @@ def _column(
     column = TimeColumn(
         header, kind, marks, bool(role), [by_cell[c] for c in raw], _clock(table, header)
     )
-    return (
-        column._replace(kind="period")
-        if kind == "hour" and _most(column) > 25 and not _by_hour(header, role)
-        else column
-    )
+    counts_periods = kind == "hour" and _most(column) > 25 and not _by_hour(header, role)
+    return column._replace(kind="period") if counts_periods else column
 
 
 def _by_hour(header: str, role: str | None) -> bool:
@@ -186,9 +183,8 @@ def _marks(header: str, role: str | None, kind: str, spans: bool) -> str | None:
         return role
     if words.START.search(text):
         return "start"
-    return (
-        "end" if words.END.search(text) and not (kind == "date" and "settlement" in text) else None
-    )
+    is_settlement_day = kind == "date" and "settlement" in text
+    return "end" if words.END.search(text) and not is_settlement_day else None
 
 
 def _clock(table: Table, header: str) -> datetime.tzinfo | None:

@@ -89,11 +89,8 @@ class ValueColumns:
             wind = [header for header in pool if not words.NOT_WIND.search(self._text[header])]
             found = [self._fitting(what, wind)]
         for several in (each for each in found if len(each) > 1):
-            if (
-                what == INSTALLED
-                and self._holds != what
-                and not choices.names(f"{farm} {what}", what)
-            ):
+            is_asked_for = self._holds == what or choices.names(f"{farm} {what}", what)
+            if what == INSTALLED and not is_asked_for:
                 return {}
             role = what if self._shared else f"{farm} {what}"
             cause = f"{farm} {what} could be {listing(several, 'or')}"

@@ -6,9 +6,8 @@ from typing import Any
 import attrs
 
 from ccts.domain.units import InitialState
-from ccts.errors import InputError, Problem, brief, suggestion
+from ccts.errors import InputError, Problem, brief, some_of, suggestion
 from ccts.importers.matpower.cells import optional_numbers
-from ccts.importers.omissions import some_of
 from ccts.io.files import PathLike
 from ccts.io.tables import Table, TableOptions, read_table
 

@@ -193,10 +193,8 @@ class Evaluator:
         return elements
 
     def _ends_row(self, closing: str) -> bool:
-        return self.tokens.next.kind in ("newline", "end") or self.tokens.next.text in (
-            ";",
-            closing,
-        )
+        token = self.tokens.next
+        return token.kind in ("newline", "end") or token.text in (";", closing)
 
     def _stacked(self, rows: list[tuple[int, list[Value]]]) -> Value:
         elements = [element for _, row in rows for element in row]

@@ -1,8 +1,6 @@
 """From a MATPOWER file and its tables to a case."""
 
-import contextlib
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +9,7 @@ import numpy as np
 from ccts.domain.case import Case
 from ccts.domain.costs import QuadraticCost
 from ccts.domain.distribution import WindDistribution
-from ccts.domain.fields import Array, Invalid, Series
+from ccts.domain.fields import Array, Series
 from ccts.domain.grid import Bus, Grid
 from ccts.domain.several_policies import PolicyOrList
 from ccts.domain.units import ThermalUnit
@@ -26,6 +24,7 @@ from ccts.importers.matpower.profiles import read_load, read_wind
 from ccts.importers.omissions import Omissions
 from ccts.importers.pieces import Refiner
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
+from ccts.importers.series import terse
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.files import PathLike
 from ccts.io.tables import TableOptions
@@ -67,7 +66,7 @@ def import_matpower(
     if segments is not None:
         QuadraticCost(segments=segments)  # Refuses a bad count once, not for each unit.
     omissions = Omissions(str(path))
-    with _blaming(path):
+    with omissions.blaming():
         file = read_case_file(path)
         parts = network.in_service(file, omissions)
         base_mw = {bus.name: bus["PD"] for bus in parts["bus"]}
@@ -117,27 +116,11 @@ def import_matpower(
     return case
 
 
-@contextlib.contextmanager
-def _blaming(path: PathLike) -> Iterator[None]:
-    """Put the grid's file name on every error that does not already name a table."""
-    try:
-        yield
-    except InputError as error:
-        if error.source and not isinstance(error, Invalid):
-            raise
-        raise InputError(error.problems, str(path)) from None
-
-
 def _buses(records: list[Record], profile: Array | None) -> list[Bus]:
     """A shunt's conductance is load too, but follows no profile."""
     load_mw = [bus["PD"] for bus in records] if profile is None else profile
     series = {bus.number: load + bus["GS"] for bus, load in zip(records, load_mw, strict=True)}
-    return converted(records, lambda bus: Bus(name=bus.name, load_mw=_terse(series[bus.number])))
-
-
-def _terse(values: float | Array) -> float | Array:
-    flat = np.ravel(values)
-    return float(flat[0]) if (flat == flat[0]).all() else values
+    return converted(records, lambda bus: Bus(name=bus.name, load_mw=terse(series[bus.number])))
 
 
 def _most_power_mw(buses: list[Bus], gens: list[Record]) -> float:

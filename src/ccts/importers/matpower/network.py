@@ -8,6 +8,7 @@ import attrs
 from ccts.domain.grid import DcLink, Line
 from ccts.errors import InputError, Problem
 from ccts.importers.ceiling import Ceiling
+from ccts.importers.draft import OUT_OF_SERVICE, TINY_REACTANCE, ZERO_REACTANCE
 from ccts.importers.matpower.case_file import CaseFile, Record, converted
 from ccts.importers.omissions import Omissions
 
@@ -15,7 +16,6 @@ EMERGENCY_RATINGS = {"rateC": ("RATE_C", "RATE_B"), "rateB": ("RATE_B",), "none"
 """For each choice, the columns of which the first that is given holds."""
 
 _ISOLATED = 4
-_TINY_REACTANCE = 1e-6
 _CONNECTIONS = {  # Each matrix's status column and bus columns.
     "gen": ("GEN_STATUS", ("GEN_BUS",)),
     "branch": ("BR_STATUS", ("F_BUS", "T_BUS")),
@@ -48,7 +48,7 @@ def in_service(file: CaseFile, omissions: Omissions) -> dict[str, list[Record]]:
 def _takes_part(record: Record, alive: dict[str, bool], omissions: Omissions) -> bool:
     status, columns = _CONNECTIONS[record.matrix]
     if record[status] == 0 or (record[status] < 0 and record.matrix != "branch"):
-        omissions.add("parts out of service were left out", record.name)
+        omissions.add(OUT_OF_SERVICE, record.name)
         return False
     ends = [record.bus(column) for column in columns]
     if unknown := [bus for bus in ends if bus not in alive]:
@@ -65,13 +65,12 @@ def _takes_part(record: Record, alive: dict[str, bool], omissions: Omissions) ->
 def line(branch: Record, emergency_rating: str, omissions: Omissions) -> Line:
     reactance, rating = branch["BR_X"], branch["RATE_A"]
     if reactance == 0:
-        cause = f"a reactance of zero has no DC power flow, and became {_TINY_REACTANCE:g} per unit"
-        omissions.add(cause, branch.name)
+        omissions.add(ZERO_REACTANCE, branch.name)
     return Line(
         name=branch.name,
         from_bus=branch.bus("F_BUS"),
         to_bus=branch.bus("T_BUS"),
-        reactance=reactance or _TINY_REACTANCE,
+        reactance=reactance or TINY_REACTANCE,
         limit_mw=None if rating in (0, math.inf) else rating,
         tap_ratio=branch["TAP"] or 1.0,
         phase_shift_degrees=branch["SHIFT"],

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from ccts.errors import InputError
-from ccts.importers.draft import quietly
+from ccts.importers.quiet import quietly
 
 _BUS_TYPE, _NONE = 1, 4
 

@@ -12,10 +12,12 @@ from ccts.domain.fields import Series
 from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError, brief, import_extra
 from ccts.importers.ceiling import Ceiling
-from ccts.importers.draft import OUT_OF_SERVICE, Draft, chosen_wind, quietly
+from ccts.importers.draft import OUT_OF_SERVICE, Draft
+from ccts.importers.names import chosen_wind
 from ccts.importers.pandapower import network
 from ccts.importers.pandapower.converted import Converted, Row, rows
 from ccts.importers.pandapower.units import CONSUMERS, PRODUCERS, Units, is_controllable
+from ccts.importers.quiet import quietly
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.files import read_text
 
@@ -46,7 +48,7 @@ def import_pandapower(
     draft = Draft("the pandapower network" if path is None else str(path))
     pandapower = import_extra("pandapower", "pandapower")
     net = source if path is None else _opened(pandapower, path)
-    with draft.blaming():
+    with draft.omissions.blaming():
         if not isinstance(net, pandapower.pandapowerNet):
             raise InputError(f"expected a pandapowerNet, not {brief(net)}")
         _screen(net, draft)

@@ -47,8 +47,8 @@ class Units:
             return self._draft.wind_farm(row.name, bus, *ends, is_priced=is_priced)
         given: dict[str, Any] = {"name": row.name, "bus": bus, "min_mw": least, "max_mw": most}
         given["fuel"] = row.text("type") or None
-        is_linear = isinstance(cost, QuadraticCost) and not (cost.quadratic or cost.no_load)
-        if row.table == "sgen" and isinstance(cost, QuadraticCost) and is_linear:
+        is_static = row.table == "sgen"
+        if is_static and isinstance(cost, QuadraticCost) and not (cost.quadratic or cost.no_load):
             return RenewableUnit(cost_per_mwh=cost.linear, **given)
         return ThermalUnit(cost=cost, must_run=True, **given)
 

@@ -13,8 +13,9 @@ from ccts.domain.grid import DcLink, Grid
 from ccts.domain.security import Security, bridges
 from ccts.errors import InputError, Problem, brief, suggestion
 from ccts.importers.ceiling import Ceiling
-from ccts.importers.draft import Draft, changes, limit_or_none
+from ccts.importers.draft import Draft
 from ccts.importers.pypsa.components import Component, Row
+from ccts.importers.series import changes, limit_or_none
 from ccts.io.files import PathLike
 from ccts.io.tables import TableOptions, read_table
 

@@ -8,8 +8,7 @@ import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
-from ccts.errors import InputError
-from ccts.importers.omissions import some_of
+from ccts.errors import InputError, some_of
 
 _SHARING_NAMES = {"Transformer": "Line", "Store": "StorageUnit"}
 """A case has one kind of element for each of these pairs."""

@@ -10,8 +10,9 @@ from ccts.domain.fields import Array
 from ccts.domain.units import InitialState, RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import InputError
 from ccts.importers.ceiling import Ceiling
-from ccts.importers.draft import Draft, changes, limit_or_none, output_limits, terse
+from ccts.importers.draft import Draft
 from ccts.importers.pypsa.components import Row, Weights
+from ccts.importers.series import changes, limit_or_none, output_limits, terse
 
 _ROUNDING_MW = 1e-6
 _QUIRK = (

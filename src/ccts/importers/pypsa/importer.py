@@ -14,12 +14,15 @@ from ccts.domain.grid import Bus
 from ccts.domain.several_policies import PolicyOrList
 from ccts.errors import InputError, brief, import_extra
 from ccts.importers.ceiling import Ceiling
-from ccts.importers.draft import Draft, changes, chosen_wind, quietly, terse
+from ccts.importers.draft import Draft
+from ccts.importers.names import chosen_wind
 from ccts.importers.pypsa import branches, refusals
 from ccts.importers.pypsa.components import Component, Weights, load_mw
 from ccts.importers.pypsa.generators import Generators
 from ccts.importers.pypsa.storage import add_storage
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
+from ccts.importers.quiet import quietly
+from ccts.importers.series import changes, terse
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.tables import TableOptions
 
@@ -50,7 +53,7 @@ def import_pypsa(
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     draft = Draft("the PyPSA network" if path is None else str(path))
     network = network_of(source) if path is None else _opened(path)
-    with draft.blaming():
+    with draft.omissions.blaming():
         refusals.refuse_other_problems(network, draft)
         if network.has_scenarios:
             draft.check()

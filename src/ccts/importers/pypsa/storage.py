@@ -8,8 +8,9 @@ from ccts.domain.fields import Array
 from ccts.domain.storage import StorageUnit
 from ccts.errors import InputError
 from ccts.importers.ceiling import Ceiling
-from ccts.importers.draft import Draft, changes, terse, undecayed
+from ccts.importers.draft import Draft
 from ccts.importers.pypsa.components import Row, Weights
+from ccts.importers.series import changes, terse, undecayed
 
 _ROUNDING_MWH = 1e-6
 _KEYS = {  # Each kind's names for a fixed level, the initial level, and ending where it starts.

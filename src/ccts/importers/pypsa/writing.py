@@ -9,8 +9,8 @@ from ccts.checker.schedule import check_schedule
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.schedule import Schedule
-from ccts.errors import InputError, Problem, import_extra
-from ccts.importers.omissions import Omissions, some_of
+from ccts.errors import InputError, Problem, import_extra, some_of
+from ccts.importers.omissions import Omissions
 from ccts.importers.pypsa.components import Component, Row, Weights, load_mw
 from ccts.importers.pypsa.generators import breakpoints
 from ccts.importers.pypsa.importer import network_of

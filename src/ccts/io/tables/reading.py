@@ -1,10 +1,9 @@
 """From a file to its tables."""
 
-import contextlib
 import functools
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 
-from ccts.errors import InputError, brief
+from ccts.errors import InputError, brief, naming
 from ccts.io.files import PathLike, read_bytes
 from ccts.io.tables.body import columns_of, with_units, without_remarks
 from ccts.io.tables.dated import dated_fit, split_dated, told_apart
@@ -38,7 +37,7 @@ def read_table(
     sheets, delimiter = _sheets(path, options, expected, only_sheet)
     (lines,) = sheets.values()
     header, *body = lines[find_header(lines, expected) :]
-    with _naming(str(path)):
+    with naming(path):
         body = without_remarks(header, body, str(path))
         columns = columns_of(header, body, delimiter)
     return Table(str(path), columns, [line.number for line in body], delimiter, options)
@@ -55,7 +54,7 @@ def read_dated_tables(
     tables = []
     for name, lines in sheets.items():
         source = f"{path}, sheet {brief(name)}" if len(sheets) > 1 else str(path)
-        with _naming(source):
+        with naming(source):
             header, body = split_dated(lines, expected)
             names = told_apart(with_units(header, body))
             body = without_remarks(header, body, source, other_units=True)
@@ -69,7 +68,7 @@ def _sheets(
 ) -> tuple[dict[str, list[Line]], str]:
     """The rows by sheet, and their delimiter, which a workbook lacks."""
     data = read_bytes(path)
-    with _naming(str(path)):
+    with naming(path):
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             sheets, delimiter = old_workbook_lines(data, choose), ""
         elif data.startswith(b"PK\x03\x04"):
@@ -80,11 +79,3 @@ def _sheets(
         if not all(sheets.values()):
             raise InputError("is empty")
     return sheets, delimiter
-
-
-@contextlib.contextmanager
-def _naming(source: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.problems, source) from None

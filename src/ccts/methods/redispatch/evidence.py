@@ -109,9 +109,8 @@ def standard_error(trials: Trials, values: Array) -> float:
 
 
 def affordable_solves(case: Case) -> int:
-    size = case.periods * sum(map(len, case.grid._kinds().values()))
     rounds = any(unit.quick_start for unit in case.grid.thermal_units)
-    return int(np.clip(min(_WORK / size, _SOLVES[1]) / _ROUNDING_WORK**rounds, *_SOLVES))
+    return int(np.clip(min(_WORK / case._size, _SOLVES[1]) / _ROUNDING_WORK**rounds, *_SOLVES))
 
 
 def likely_sizes(case: Case, promises: Promises) -> Sizes:

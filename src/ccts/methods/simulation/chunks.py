@@ -46,9 +46,7 @@ class Outcomes:
         return joined(first), runner.notes
 
     def tasks(self) -> dict[str, Callable[[Control], Tally]]:
-        case = self.case
-        size = case.periods * sum(map(len, case.grid._kinds().values()))
-        most = int(np.clip(_HELD_SIZE // size, *_CHUNKS))
+        most = int(np.clip(_HELD_SIZE // self.case._size, *_CHUNKS))
         step = max(_LEAST_OUTCOMES, -(-self.count // most))
         thorough = self.count == 1 or self.count * self.on.size <= _THOROUGH_WORK
         tasks: dict[str, Callable[[Control], Tally]] = {}

@@ -1,4 +1,4 @@
-"""Cases from pglib-uc, the IEEE PES unit commitment benchmark library."""
+"""From a pglib-uc file to a case."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,11 +10,11 @@ from ccts.domain.fields import Series
 from ccts.domain.grid import Bus, Grid
 from ccts.domain.several_policies import PolicyOrList
 from ccts.domain.units import InitialState, RenewableUnit, ThermalUnit, WindFarm
-from ccts.errors import InputError, Problem
+from ccts.errors import InputError, Problem, naming
 from ccts.importers.curves import rounded_curve
 from ccts.importers.names import matching
 from ccts.importers.omissions import Omissions
-from ccts.importers.pglib_uc_file import ROUNDING_MW, Renewable, System, Thermal, read_system
+from ccts.importers.pglib_uc.case_file import ROUNDING_MW, Renewable, System, Thermal, read_system
 from ccts.importers.quick_starts import QuickStart, with_quick_starts
 from ccts.importers.wind_defaults import wind_terms
 from ccts.io.files import PathLike
@@ -44,7 +44,7 @@ def import_pglib_uc(
     """
     omissions = Omissions(str(path))
     system = read_system(path, omissions)
-    try:
+    with naming(path):
         farms = matching(wind, system.renewable_generators, "wind", "renewable")
         reserve = system.reserves or ()
         case = Case(
@@ -56,8 +56,6 @@ def import_pglib_uc(
             **wind_terms(bool(farms), uncertainty, policy, shortage_penalty_per_mwh),
         )
         case = with_quick_starts(case, quick_start)
-    except InputError as error:
-        raise InputError(error.problems, str(path)) from None
     omissions.warn()
     return case
 

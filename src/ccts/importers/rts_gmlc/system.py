@@ -3,7 +3,7 @@
 import datetime
 import functools
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -16,10 +16,9 @@ from ccts.domain.several_policies import PolicyOrList
 from ccts.domain.units import RenewableUnit, ThermalUnit, WindFarm
 from ccts.errors import InputError, Problem, brief
 from ccts.importers.omissions import Omissions
-from ccts.importers.quick_starts import QuickStart, with_quick_starts
-from ccts.importers.rts_gmlc_folder import HOURS, Folder
-from ccts.importers.rts_gmlc_storage import STORAGE_TYPES, storage_unit
-from ccts.importers.rts_gmlc_units import THERMAL_TYPES, fuel_of, thermal_unit
+from ccts.importers.rts_gmlc.folder import HOURS, Folder
+from ccts.importers.rts_gmlc.storage import STORAGE_TYPES, storage_unit
+from ccts.importers.rts_gmlc.units import THERMAL_TYPES, fuel_of, thermal_unit
 from ccts.importers.wind_defaults import SHORTAGE_PENALTY_PER_MWH
 from ccts.io.files import PathLike
 from ccts.io.tables import Table
@@ -31,7 +30,6 @@ POLICY = JointPolicy(utilization=0.5, risk=0.1)
 
 Dates: TypeAlias = Sequence[datetime.date]
 
-_RATINGS = ("STE", "LTE", "none")
 _SPINNING = "Spin_Up"
 _NO_DEADLINE = (
     "the ten-minute deadline for delivering spinning reserve is left out, so a unit may hold as "
@@ -49,44 +47,6 @@ _DESCRIPTION = (
     "is free, and units start and stop at minimum output. The policy and the shortage penalty "
     "are not part of the data."
 )
-
-
-def import_rts_gmlc(
-    folder: PathLike,
-    date: datetime.date | str,
-    *,
-    policy: PolicyOrList | None = None,
-    shortage_penalty_per_mwh: Series | None = None,
-    quick_start: QuickStart = False,
-    end: datetime.date | str | None = None,
-    storage: bool = False,
-    emergency_rating: Literal["STE", "LTE", "none"] = "STE",
-) -> Case:
-    """The hours of `date`, or from it to `end`. No date's wind is modelled on its own history.
-
-    By default the policy is joint, to commit 50% of the wind at a risk of 10%, and the penalty is
-    $100/MWh. What ccts cannot represent is listed in `DataWarning`s. `quick_start` names units,
-    exactly or by patterns; True takes the combustion turbines. `storage` adds the battery and the
-    concentrating solar plant. After an outage, lines may carry their `emergency_rating`.
-
-    `folder` is the data set's `RTS_Data`. docs/history.md says what is kept.
-    """
-    if emergency_rating not in _RATINGS:
-        cause = f"{brief(emergency_rating)} is not one of {', '.join(_RATINGS)}"
-        raise InputError([Problem("emergency_rating", cause)])
-    system = RtsGmlc(folder, storage=storage, emergency_rating=emergency_rating)
-    last = None if end is None else as_date(end)
-    case = system.case(as_date(date), policy, shortage_penalty_per_mwh, last)
-    case = with_quick_starts(case, quick_start, system.turbines)
-    system.omissions.warn()
-    return case
-
-
-def as_date(date: datetime.date | str) -> datetime.date:
-    try:
-        return datetime.date.fromisoformat(str(date).partition(" ")[0])
-    except ValueError:
-        raise InputError(f"{brief(date)} is not a date, as YYYY-MM-DD") from None
 
 
 class RtsGmlc:

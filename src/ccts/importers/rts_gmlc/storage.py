@@ -8,7 +8,7 @@ from ccts.domain.fields import Series
 from ccts.domain.storage import StorageUnit
 from ccts.errors import Problem, brief
 from ccts.importers.omissions import Omissions
-from ccts.importers.rts_gmlc_folder import Folder
+from ccts.importers.rts_gmlc.folder import Folder
 from ccts.io.tables import Table
 
 STORAGE_TYPES = ("STORAGE", "CSP")

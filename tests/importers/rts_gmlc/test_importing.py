@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from ccts.errors import DataWarning, InputError
-from ccts.importers.rts_gmlc import RtsGmlc, import_rts_gmlc
+from ccts.importers.rts_gmlc import import_rts_gmlc
+from ccts.importers.rts_gmlc.system import RtsGmlc
 from tests.rts_folder import write_rts_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore::ccts.errors.DataWarning")

@@ -7,7 +7,7 @@ import attrs
 
 from ccts import limits
 from ccts.domain.fields import Checked, about
-from ccts.errors import InputError, Problem, brief
+from ccts.errors import InputError, Problem, brief, naming
 from ccts.importers.omissions import Omissions
 from ccts.io.files import PathLike
 from ccts.io.json_text import read_json
@@ -92,10 +92,8 @@ def read_system(path: PathLike, omissions: Omissions) -> System:
     for key, cls in (("thermal_generators", Thermal), ("renewable_generators", Renewable)):
         for unit in data[key].values() if isinstance(data.get(key), dict) else ():
             _drop_extras(unit, cls, omissions)
-    try:
+    with naming(path):
         return structure(data, System)
-    except InputError as error:
-        raise InputError(error.problems, str(path)) from None
 
 
 def _drop_extras(data: Any, cls: type, omissions: Omissions) -> None:
