@@ -3,7 +3,8 @@ import pytest
 
 import ccts
 from ccts.reports.frontier import frontier
-from ccts.reports.headline import headline, point_standing
+from ccts.reports.headline import headline
+from ccts.reports.sweep import point_standing
 from tests import known_redispatch as known
 from tests.commands import run
 

@@ -11,7 +11,7 @@ from ccts.reports.text import duration, printable
 
 if TYPE_CHECKING:
     from ccts.execution.progress import OnProgress, Progress
-    from ccts.reports.blocks import Outcome
+    from ccts.reports.blocks import AnyResult
 
 BAD_INPUT, INFEASIBLE, NO_ANSWER, INTERRUPTED = 2, 3, 4, 130
 _MOST_LINES = 200
@@ -33,7 +33,7 @@ def print_json(text: str) -> None:
     sys.stdout.buffer.write(text.encode("utf-8", "backslashreplace"))
 
 
-def deliver(document: "Outcome", args: argparse.Namespace, *writers: Callable[[], object]) -> int:
+def deliver(document: "AnyResult", args: argparse.Namespace, *writers: Callable[[], object]) -> int:
     """Save and print a result as the options ask, and give its exit code.
 
     Each of `writers` writes a further file. No file that fails costs another, or the answer.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from ccts.domain.several_policies import policy_called
 from ccts.methods import binomial
 from ccts.reports.backtest_operated import with_operation
-from ccts.reports.blocks import Tone, Verdict
+from ccts.reports.blocks import Fact, Headline, Tone, Verdict
 from ccts.reports.promise import ONLY_WIND_USED, promise
-from ccts.reports.text import counted, percent, stated
+from ccts.reports.text import counted, duration, money, percent, stated
 from ccts.results.backtest import Backtest, BacktestSummary
 
 _EACH_ALONE = "Each policy's interval holds at that confidence by itself."
@@ -47,6 +47,37 @@ def backtest_standing(backtest: Backtest, row: BacktestSummary) -> str:
     if high <= backtest.promised_risk:
         return "kept"
     return "not shown" if is_averaged(backtest, row) else "consistent"
+
+
+def backtest_headline(backtest: Backtest) -> Headline:
+    dates = sorted({day.date for day in backtest.days})
+    span = f", {dates[0]} to {dates[-1]}" if dates else ""
+    subtitle = f"Backtest in {duration(backtest.seconds)}: {counted(len(dates), 'day')}{span}"
+    views = backtest._by_policy()
+    facts = [
+        _fact(view, row, f", policy {number}" * (len(views) > 1))
+        for rows in zip(*(view.summary for view in views), strict=True)
+        for number, (view, row) in enumerate(zip(views, rows, strict=True), 1)
+    ]
+    return Headline(backtest.name or "Unnamed system", subtitle, facts, backtest_verdict(backtest))
+
+
+def _fact(backtest: Backtest, row: BacktestSummary, which: str) -> Fact:
+    if backtest.policy is not None or row.operated is None:
+        return Fact(row.method + which, percent(row.broken_share), _detail(backtest, row))
+    cost = "" if row.cost is None else f", at a mean cost of {money(row.cost)}"
+    share = percent(row.operated.days_with_lost_load / max(row.days, 1))
+    return Fact(row.method, share, f"of {counted(row.days, 'day')} lost load{cost}")
+
+
+def _detail(backtest: Backtest, row: BacktestSummary) -> str:
+    if row.broken_share is None:
+        return "gave no schedule"
+    where = " in the worst group" if (row.groups or 1) > 1 else ""
+    if is_averaged(backtest, row):
+        where = " in the average group"
+    cost = "" if row.cost is None else f", at a mean cost of {money(row.cost)}"
+    return f"broken{where} over {counted(row.days, 'day')}{cost}"
 
 
 def backtest_verdict(backtest: Backtest) -> Verdict:

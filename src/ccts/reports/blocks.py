@@ -12,7 +12,7 @@ from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
-Outcome: TypeAlias = Result | Sweep | Backtest | Simulation | Roll
+AnyResult: TypeAlias = Result | Sweep | Backtest | Simulation | Roll
 Tone: TypeAlias = Literal["good", "caution", "doubtful", "bad", "plain"]
 
 
@@ -66,8 +66,9 @@ class Section:
     footnotes: Sequence[str] = ()
 
 
-def check_outcome(document: object) -> None:
+def check_result(document: object) -> None:
     """Refuse a case or a path, which are easily passed in a result's place."""
-    if not isinstance(document, Outcome):
+    if not isinstance(document, AnyResult):
         given = brief(document) if isinstance(document, str) else f"a {type(document).__name__}"
-        raise InputError(f"a result of solve, validate, sweep or backtest is needed, not {given}")
+        commands = "solve, validate, simulate, sweep, backtest or roll"
+        raise InputError(f"a result of {commands} is needed, not {given}")

@@ -10,9 +10,9 @@ from rich.padding import Padding
 from rich.segment import Segments
 from rich.text import Text
 
-from ccts.reports.blocks import Fact, Outcome, Section, Table, Tone, check_outcome
+from ccts.reports.blocks import AnyResult, Fact, Section, Table, Tone, check_result
 from ccts.reports.headline import headline
-from ccts.reports.roll import joined_result
+from ccts.reports.roll_series import joined_result
 from ccts.reports.sections import notes, sections
 from ccts.reports.series import ScheduleSeries
 from ccts.reports.text import printable
@@ -38,9 +38,9 @@ _STYLES: dict[Tone, str] = {
 }
 
 
-def print_report(document: Outcome, console: Console | None = None) -> None:
+def print_report(document: AnyResult, console: Console | None = None) -> None:
     """Print a summary of any result, by default on standard output."""
-    check_outcome(document)
+    check_result(document)
     console = console or Console()
     layout = _Layout(console)
     drawn = console.render(
@@ -61,7 +61,7 @@ class _Layout:
         shown = printable(words, self._encoding, multiline=multiline)
         return Text(_UNBROKEN.sub(rf"\1{_GLUE}", shown), style, overflow="fold")
 
-    def report(self, document: Outcome) -> Iterator[RenderableType]:
+    def report(self, document: AnyResult) -> Iterator[RenderableType]:
         head = headline(document)
         yield self.text(head.title, "bold")
         is_long = cell_len(head.subtitle) > self.width
@@ -85,7 +85,7 @@ class _Layout:
         yield self.text(title, style)
         yield from (Padding.indent(part, _INDENT) for part in body)
 
-    def _body(self, section: Section, document: Outcome) -> Iterator[RenderableType]:
+    def _body(self, section: Section, document: AnyResult) -> Iterator[RenderableType]:
         yield from map(self.text, section.sentences)
         if section.table is not None:
             for index, part in enumerate(_parts(section.table, self.width - _INDENT)):
@@ -96,7 +96,7 @@ class _Layout:
             yield from (self.text(line, "dim") for line in chart.key)
         yield from (self.text(line, "dim") for line in section.footnotes)
 
-    def _chart(self, section: Section, document: Outcome) -> TextChart | None:
+    def _chart(self, section: Section, document: AnyResult) -> TextChart | None:
         room = max(self.width - _LABEL_WIDTH - 4, 12)
         if section.key == "commitment" and isinstance(document, Result | Roll):
             result = joined_result(document) if isinstance(document, Roll) else document

@@ -6,14 +6,14 @@ import numpy as np
 
 from ccts.domain.fields import Array
 from ccts.reports.blocks import Section, Table
-from ccts.reports.operated import Series
+from ccts.reports.operated import AnySeries
 from ccts.reports.text import counted, number
 
 UNLABELLED = {"thermal_units": "Other thermal", "renewable_units": "Other renewables"}
 _MOST_ROWS = 12
 
 
-def output_by_fuel(series: Series) -> dict[str, Array]:
+def output_by_fuel(series: AnySeries) -> dict[str, Array]:
     """Each fuel's units as (units, periods), the most energy first; empty if none is labelled."""
     rows: dict[str, list[Array]] = {}
     for kind, unlabelled in UNLABELLED.items():
@@ -25,7 +25,7 @@ def output_by_fuel(series: Series) -> dict[str, Array]:
     return {fuel: np.array(rows[fuel]) for fuel in sorted(rows, key=lambda f: -np.sum(rows[f]))}
 
 
-def fuel_sections(series: Series) -> Iterator[Section]:
+def fuel_sections(series: AnySeries) -> Iterator[Section]:
     if not (fuels := output_by_fuel(series)):
         return
     hours = series.case.period_hours

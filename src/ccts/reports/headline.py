@@ -1,193 +1,31 @@
 """The answer that a report leads with: cost, promise and evidence."""
 
-from collections import Counter
-from collections.abc import Iterator
-
-from ccts.domain.case import Case
-from ccts.domain.recourse import redispatch_of
-from ccts.reports.backtest import backtest_verdict, is_averaged
-from ccts.reports.blocks import Fact, Headline, Outcome, Tone, Verdict
+from ccts.reports.backtest import backtest_headline
+from ccts.reports.blocks import AnyResult, Headline
 from ccts.reports.facts import result_facts
-from ccts.reports.frontier import point_promises, risks_cell, shares_cell
-from ccts.reports.promise import (
-    USE_REDISPATCH,
-    WORST_FIRST,
-    at_least,
-    least_lost,
-    promise,
-    standing,
-)
 from ccts.reports.roll import roll_headline
 from ccts.reports.simulation import simulation_headline
-from ccts.reports.text import MISSING, counted, duration, money, percent, stated
+from ccts.reports.sweep import sweep_headline
+from ccts.reports.titles import case_title, run_subtitle
 from ccts.reports.verdict import verdict
-from ccts.results.backtest import Backtest, BacktestSummary
-from ccts.results.result import Result, Validation
+from ccts.results.backtest import Backtest
+from ccts.results.result import Validation
 from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
-from ccts.results.sweep import Sweep, SweepPoint
-
-_MOST_PROMISES = 6
-_ADD_RISK = "To promise a risk of lost load or dumped power, add --imbalance-risk 0.01,0.05."
+from ccts.results.sweep import Sweep
 
 
-def headline(document: Outcome) -> Headline:
+def headline(document: AnyResult) -> Headline:
     if isinstance(document, Simulation):
         return simulation_headline(document)
     if isinstance(document, Roll):
         return roll_headline(document)
     if isinstance(document, Backtest):
-        return _of_backtest(document)
+        return backtest_headline(document)
     if isinstance(document, Sweep):
-        return _of_sweep(document)
+        return sweep_headline(document)
     action = "Validation" if isinstance(document, Validation) else "Solve"
     facts = list(result_facts(document))
-    return Headline(_title(document.case), _run(action, document), facts, verdict(document))
-
-
-def _title(case: Case) -> str:
-    return case.name or "Unnamed case"
-
-
-def _run(action: str, document: Result | Sweep) -> str:
-    case, settings = document.case, document.settings
-    sizes = [
-        counted(len(case.grid.thermal_units), "unit"),
-        counted(len(case.grid.wind_farms), "wind farm"),
-        counted(len(case.grid.buses), "bus", "buses"),
-        f"{counted(case.periods, 'period')} of {case.period_hours:.4g} h",
-    ]
-    recourse = ", with redispatch," if redispatch_of(case) else ""
-    return (
-        f"{action} by the {settings.method} method{recourse} in {duration(document.seconds)}: "
-        f"{', '.join(sizes)}"
+    return Headline(
+        case_title(document.case), run_subtitle(action, document), facts, verdict(document)
     )
-
-
-def point_standing(point: SweepPoint) -> str:
-    if point.objective is None:
-        return "no schedule"
-    found = {standing(risk, most) if risk else "not shown" for risk, most in point_promises(point)}
-    return next((each for each in WORST_FIRST if each in found), "none made")
-
-
-def _of_sweep(sweep: Sweep) -> Headline:
-    solved = [point for point in sweep.points if point.objective is not None]
-    facts = [Fact("Points", f"{len(sweep.points):,}", f"{len(solved):,} with a schedule")]
-    if solved:
-        by_cost = sorted(solved, key=lambda point: point.objective or 0)
-        for label, point in (("Lowest cost", by_cost[0]), ("Highest cost", by_cost[-1])):
-            facts.append(Fact(label, money(point.objective), point_name(point)))
-    return Headline(_title(sweep.case), _run("Sweep", sweep), facts, _sweep_verdict(sweep))
-
-
-def point_name(point: SweepPoint) -> str:
-    parts = []
-    if point.policy is not None:
-        parts += [point.policy, f"policy risk {risks_cell(point)}"]
-    if shares_cell(point) != MISSING:
-        parts.append(f"β = {shares_cell(point)}")
-    if point.promised_imbalance_risk is not None:
-        parts.append(f"imbalance risk {stated(point.promised_imbalance_risk)}")
-    if point.scenarios is not None:
-        parts.append(f"N = {point.scenarios:,}")
-    return ", ".join(parts) or "no promise"
-
-
-def _promises_balance(sweep: Sweep) -> bool:
-    return any(point.promised_imbalance_risk is not None for point in sweep.points)
-
-
-def _sweep_promises(sweep: Sweep) -> Iterator[str]:
-    if _promises_balance(sweep):
-        yield "Promised (imbalance): lose no load and dump no power."
-    said = (
-        promise(p.policy, p.promised_to, [t.promised_risk for t in p._terms], with_risk=False)
-        for p in sweep.points
-        if p.policy
-    )
-    promises = list(dict.fromkeys(said))
-    yield from promises[:_MOST_PROMISES]
-    if rest := promises[_MOST_PROMISES:]:
-        yield f"Left out: {counted(len(rest), 'more promise')}, in the points table."
-
-
-def _sweep_verdict(sweep: Sweep) -> Verdict:
-    counts = Counter(map(point_standing, sweep.points))
-    solved = len(sweep.points) - counts["no schedule"]
-    if not solved:
-        return Verdict("bad", "No point has a schedule")
-    if counts["none made"] == solved:
-        return Verdict("plain", "The schedules are checked, and promise nothing", [_ADD_RISK])
-    risks = [risk for point in sweep.points for risk, _ in point_promises(point) if risk]
-    subject = "The wind promise"
-    if _promises_balance(sweep):
-        both = any(point.policy for point in sweep.points)
-        subject = "The pair of promises" if both else "The promise on imbalance"
-    if any(point.policies for point in sweep.points):
-        subject = "The set of promises"
-    lines = list(_sweep_promises(sweep))
-    lines += dict.fromkeys(risk.basis for risk in risks if not risk.supported)
-    among = f"of {counted(solved, 'point')} with a schedule"
-    if counts["certified"] == solved:
-        found = Verdict("good", f"{subject} is certified at {solved:,} {among}", lines)
-    elif broken := counts["not kept"]:
-        found = Verdict("bad", f"{subject} is not kept at {broken:,} {among}", lines)
-    else:
-        title = f"{subject} is not shown to be kept at {solved - counts['certified']:,}"
-        found = Verdict("doubtful", f"{title} {among}", lines)
-    if found.tone != "good" and sweep.settings.method == "saa":
-        lines.append("For schedules that keep their promise, use --method certified.")
-    if not redispatch_of(sweep.case):
-        return _with_lost_load(found, sweep)
-    if _promises_balance(sweep):
-        return found
-    seen = any(point.imbalance_risk and point.imbalance_risk.estimate for point in sweep.points)
-    tone: Tone = found.tone if found.tone != "good" else "caution" if seen else "plain"
-    return Verdict(tone, f"{found.title}; no risk of imbalance is promised", [*lines, _ADD_RISK])
-
-
-def _with_lost_load(found: Verdict, sweep: Sweep) -> Verdict:
-    """Under the paper's recourse, no verdict is simply good."""
-    floors = [point.lost_load_floor for point in sweep.points]
-    shares = sorted(least_lost(floor) for floor in floors if floor and floor.estimate)
-    tone: Tone = "caution" if shares else "plain"
-    clause, seen = "; the risk of lost load is unknown", ""
-    if shares:
-        clause = f"{', but' if found.tone == 'good' else ';'} {len(shares):,} can lose load"
-        spread = " to ".join(dict.fromkeys(map(at_least, (shares[0], shares[-1]))))
-        seen = f", so those points lose load in at least {spread} of outcomes"
-    remedy = f"No unit has to replace wind that does not come{seen}. {USE_REDISPATCH}"
-    tone = tone if found.tone == "good" else found.tone
-    return Verdict(tone, found.title + clause, [*found.evidence, remedy])
-
-
-def _of_backtest(backtest: Backtest) -> Headline:
-    dates = sorted({day.date for day in backtest.days})
-    span = f", {dates[0]} to {dates[-1]}" if dates else ""
-    subtitle = f"Backtest in {duration(backtest.seconds)}: {counted(len(dates), 'day')}{span}"
-    views = backtest._by_policy()
-    facts = [
-        _backtest_fact(view, row, f", policy {number}" * (len(views) > 1))
-        for rows in zip(*(view.summary for view in views), strict=True)
-        for number, (view, row) in enumerate(zip(views, rows, strict=True), 1)
-    ]
-    return Headline(backtest.name or "Unnamed system", subtitle, facts, backtest_verdict(backtest))
-
-
-def _backtest_fact(backtest: Backtest, row: BacktestSummary, which: str) -> Fact:
-    if backtest.policy is not None or row.operated is None:
-        return Fact(row.method + which, percent(row.broken_share), _backtest_detail(backtest, row))
-    cost = "" if row.cost is None else f", at a mean cost of {money(row.cost)}"
-    share = percent(row.operated.days_with_lost_load / max(row.days, 1))
-    return Fact(row.method, share, f"of {counted(row.days, 'day')} lost load{cost}")
-
-
-def _backtest_detail(backtest: Backtest, row: BacktestSummary) -> str:
-    if row.broken_share is None:
-        return "gave no schedule"
-    where = " in the worst group" if (row.groups or 1) > 1 else ""
-    if is_averaged(backtest, row):
-        where = " in the average group"
-    cost = "" if row.cost is None else f", at a mean cost of {money(row.cost)}"
-    return f"broken{where} over {counted(row.days, 'day')}{cost}"

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from ccts.domain.fields import Array
-from ccts.reports.series import ScheduleSeries, stacked
+from ccts.reports.series import ScheduleSeries, loading_of, stacked
 from ccts.results.simulation import Operation, Simulation
 
 
@@ -52,12 +52,7 @@ class OperatedSeries:
         return [bus for bus in np.argsort(-mwh, kind="stable").tolist() if mwh[bus] > 0]
 
     def peak_loading(self) -> Array:
-        """The most flow over the limit: NaN without a limit, and 1 where the limit is zero."""
-        limit_mw = np.array([line.limit_mw for line in self.case.grid.lines], float).reshape(-1, 1)
-        flow_mw = self.of("lines", "most_flow_mw")
-        share = np.ones_like(flow_mw)
-        np.divide(flow_mw, limit_mw, out=share, where=limit_mw != 0)
-        return share
+        return loading_of(self.case, self.of("lines", "most_flow_mw"))
 
     def lines_by_stress(self) -> list[int]:
         """The lines that have a limit: the longest at it first, then the most loaded."""
@@ -65,5 +60,5 @@ class OperatedSeries:
         return [line for line in np.lexsort((-peak, -hours)).tolist() if not np.isnan(peak[line])]
 
 
-Series = ScheduleSeries | OperatedSeries
+AnySeries = ScheduleSeries | OperatedSeries
 """Both have `case`, `names`, `of` and `titled`."""

@@ -11,7 +11,7 @@ import attrs
 from ccts.errors import import_extra
 from ccts.io.files import PathLike
 from ccts.plugins import name_of
-from ccts.reports.blocks import Outcome, check_outcome
+from ccts.reports.blocks import AnyResult, check_result
 from ccts.reports.destinations import write_all
 from ccts.reports.headline import headline
 from ccts.reports.sections import notes, page_sections, sections
@@ -33,13 +33,13 @@ class _Figure:
     drawings: dict[str, str]
 
 
-def save_report(document: Outcome, path: PathLike) -> None:
+def save_report(document: AnyResult, path: PathLike) -> None:
     """Write any result as a self-contained HTML page. Needs the `plot` extra."""
     write_all([(Path(path), functools.partial(page_text, document))])
 
 
-def page_text(document: Outcome) -> str:
-    check_outcome(document)
+def page_text(document: AnyResult) -> str:
+    check_result(document)
     jinja2 = import_extra("jinja2", "plot")
     from ccts.reports.plots.charts import charts
 
@@ -72,7 +72,7 @@ def _shown(value: object) -> object:
     return printable(value, multiline=True) if type(value) is str else value
 
 
-def _figure(chart: "Chart", document: Outcome) -> _Figure:
+def _figure(chart: "Chart", document: AnyResult) -> _Figure:
     from ccts.reports.plots.images import image
     from ccts.reports.plots.style import new_axes
 
@@ -87,7 +87,7 @@ def _figure(chart: "Chart", document: Outcome) -> _Figure:
     return _Figure(chart.section, caption, drawings)
 
 
-def _settings(document: Outcome) -> dict[str, object]:
+def _settings(document: AnyResult) -> dict[str, object]:
     settings = document.settings
     shown = {
         "method": settings.method,

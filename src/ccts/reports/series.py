@@ -95,16 +95,11 @@ class ScheduleSeries:
 
     @functools.cached_property
     def limit_mw(self) -> Array:
-        """As (lines, 1); NaN where there is no limit."""
-        return np.array([line.limit_mw for line in self.case.grid.lines], float).reshape(-1, 1)
+        return line_limits_mw(self.case)
 
     @functools.cached_property
     def loading(self) -> Array:
-        """Flow over limit: NaN without a limit, and 1 where the limit is zero."""
-        flow = np.abs(self.of("lines", "flow_mw"))
-        share = np.ones_like(flow)
-        np.divide(flow, self.limit_mw, out=share, where=self.limit_mw != 0)
-        return share
+        return loading_of(self.case, self.of("lines", "flow_mw"))
 
     @functools.cached_property
     def binding(self) -> NDArray[np.bool_]:
@@ -119,6 +114,18 @@ class ScheduleSeries:
 
     def units_by_energy(self) -> list[int]:
         return [int(unit) for unit in np.argsort(-self.output_mw.sum(axis=1), kind="stable")]
+
+
+def line_limits_mw(case: Case) -> Array:
+    """As (lines, 1); NaN where there is no limit."""
+    return np.array([line.limit_mw for line in case.grid.lines], float).reshape(-1, 1)
+
+
+def loading_of(case: Case, flow_mw: Array) -> Array:
+    """|flow| over the limit, as (lines, periods): NaN without a limit, and 1 where it is zero."""
+    limit_mw, share = line_limits_mw(case), np.ones_like(flow_mw)
+    np.divide(np.abs(flow_mw), limit_mw, out=share, where=limit_mw != 0)
+    return share
 
 
 def wind_quantiles(result: Result) -> tuple[Array, Array]:

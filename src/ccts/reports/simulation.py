@@ -6,6 +6,7 @@ from ccts.domain.recourse import operating_terms
 from ccts.domain.several_policies import policy_called
 from ccts.reports.blocks import Fact, Headline, Tone, Verdict
 from ccts.reports.text import counted, duration, energy, money, percent, stated
+from ccts.reports.titles import case_title
 from ccts.results.policies import each_policy
 from ccts.results.simulation import Frequency, Simulation
 from ccts.uncertainty.history import HistoryDistribution
@@ -28,8 +29,8 @@ _REMEDY = (
 
 def simulation_headline(simulation: Simulation) -> Headline:
     subtitle = f"Simulation in {duration(simulation.seconds)}: {_outcomes(simulation)}"
-    title = simulation.case.name or "Unnamed case"
-    return Headline(title, subtitle, list(_facts(simulation)), _verdict(simulation))
+    facts = list(_facts(simulation))
+    return Headline(case_title(simulation.case), subtitle, facts, _verdict(simulation))
 
 
 def _outcomes(simulation: Simulation) -> str:
@@ -73,9 +74,8 @@ def _verdict(simulation: Simulation) -> Verdict:
     promises = [("imbalance", imbalance, operating_terms(case).imbalance_risk)]
     for index, risk in enumerate(each_policy(simulation.risk, len(case.policies))):
         if risk is not None:
-            which = "the worst group of " * (risk.groups > 1) + policy_called(
-                index, len(case.policies)
-            )
+            which = policy_called(index, len(case.policies))
+            which = f"the worst group of {which}" if risk.groups > 1 else which
             most = case.policies[index].risk if simulation.redispatched else None
             promises.append((f"the wind used breaking {which}", risk, most))
     evidence, tones = [], set()

@@ -6,25 +6,25 @@ import numpy as np
 
 from ccts.domain.fields import Array
 from ccts.reports.blocks import Section, Table
-from ccts.reports.operated import Series
+from ccts.reports.operated import AnySeries
 from ccts.reports.series import NEGLIGIBLE
 from ccts.reports.text import counted, number, spans
 
 _MOST_ROWS = 10
 
 
-def net_storage_mw(series: Series) -> Array:
+def net_storage_mw(series: AnySeries) -> Array:
     """What each unit gives to its bus, as (units, periods)."""
     return series.of("storage_units", "discharge_mw") - series.of("storage_units", "charge_mw")
 
 
-def storage_by_use(series: Series) -> list[int]:
+def storage_by_use(series: AnySeries) -> list[int]:
     """The units that give the most energy first."""
     given_mw = series.of("storage_units", "discharge_mw").sum(axis=1)
     return [int(unit) for unit in np.argsort(-given_mw, kind="stable")]
 
 
-def storage_sections(series: Series) -> Iterator[Section]:
+def storage_sections(series: AnySeries) -> Iterator[Section]:
     if not (names := series.names("storage_units")):
         return
     charged, discharged, spilt = (
@@ -43,7 +43,7 @@ def storage_sections(series: Series) -> Iterator[Section]:
     yield Section("storage", series.titled("Storage"), [_when(series)], table, left_out)
 
 
-def _when(series: Series) -> str:
+def _when(series: AnySeries) -> str:
     net_mw, said = net_storage_mw(series).sum(axis=0), []
     for verb, mw in (("charges", -net_mw), ("discharges", net_mw)):
         if len(periods := np.flatnonzero(mw > NEGLIGIBLE) + 1):

@@ -14,7 +14,7 @@ from ccts.errors import InputError, brief, import_extra
 from ccts.io.files import PathLike
 from ccts.reports.arrays import to_arrays
 from ccts.reports.arrays.columns import Columns
-from ccts.reports.blocks import Outcome
+from ccts.reports.blocks import AnyResult
 from ccts.reports.destinations import Pending, write_all
 from ccts.reports.text import printable
 
@@ -22,7 +22,7 @@ from ccts.reports.text import printable
 _FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 
-def to_frames(document: Outcome) -> dict[str, Any]:
+def to_frames(document: AnyResult) -> dict[str, Any]:
     """A result's tables as tidy pandas frames: a row for each element and period.
 
     They come by name, such as `thermal_units` and `buses`: docs/reports.md lists them. Needs the
@@ -32,7 +32,7 @@ def to_frames(document: Outcome) -> dict[str, Any]:
     return {name: pandas.DataFrame(_tidy(table)) for name, table in to_arrays(document).items()}
 
 
-def save_tables(document: Outcome, folder: PathLike) -> list[Path]:
+def save_tables(document: AnyResult, folder: PathLike) -> list[Path]:
     """Write each table as a CSV file in `folder`, which is created if need be.
 
     Returns the files' paths. docs/reports.md lists the tables.
@@ -40,14 +40,14 @@ def save_tables(document: Outcome, folder: PathLike) -> list[Path]:
     return write_all(table_files(document, folder), [folder])
 
 
-def table_files(document: Outcome, folder: PathLike) -> list[Pending]:
+def table_files(document: AnyResult, folder: PathLike) -> list[Pending]:
     return [
         (Path(folder, f"{name}.csv"), functools.partial(_csv, table))
         for name, table in to_arrays(document).items()
     ]
 
 
-def to_csv(document: Outcome, table: str) -> str:
+def to_csv(document: AnyResult, table: str) -> str:
     """One table's CSV text. It starts with the byte-order mark by which Excel knows UTF-8."""
     tables = to_arrays(document)
     if table not in tables:

@@ -116,6 +116,11 @@ class Roll(Summarised):
         factory=versions, metadata=about("Of ccts and its libraries")
     )
 
+    @property
+    def _kept(self) -> list[Window]:
+        """The windows whose steps are in the schedule."""
+        return [window for window in self.windows if window.cost is not None]
+
     def _summary(self) -> Iterator[tuple[str, str]]:
         yield "case", self.case.name
         yield "status", self.status

@@ -47,17 +47,13 @@ def roll_problems(roll: Roll) -> Iterator[Problem]:
         )
 
 
-def _kept(roll: Roll) -> list[Window]:
-    return [window for window in roll.windows if window.cost is not None]
-
-
 def _placing_problems(roll: Roll, windows: Windows) -> Iterator[Problem]:
     for index, window in enumerate(roll.windows):
         least = windows.periods(index)
         is_placed = least.stop <= window.last_period <= roll.case.periods
         if not least or window.first_period != least.start + 1 or not is_placed:
             yield Problem(f"windows[{index}]", "is not where the window and the step put it")
-    if roll.periods != (covered := min(len(_kept(roll)) * windows.step, roll.case.periods)):
+    if roll.periods != (covered := min(len(roll._kept) * windows.step, roll.case.periods)):
         yield Problem("periods", f"is {roll.periods:,}, but the steps kept cover {covered:,}")
     elif not covered:
         yield Problem("schedule", "is given, but no window kept a step")
@@ -80,7 +76,7 @@ def _wind_problems(
     """Each step's shortage, by its window's wind; and on given scenarios, its policy."""
     given_mw = given_wind_mw(roll.case, roll.settings)
     policy = None if given_mw is None else windows.policy()
-    for index, window in enumerate(_kept(roll)):
+    for index, window in enumerate(roll._kept):
         place, kept = f"windows[{index}]", windows.kept(index)
         part = slice(kept.start, kept.stop)
         if given_mw is None or policy is None:

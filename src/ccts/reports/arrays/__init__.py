@@ -7,19 +7,19 @@ from ccts.reports.arrays.policies import policies_table
 from ccts.reports.arrays.results import of_result
 from ccts.reports.arrays.simulations import of_simulation
 from ccts.reports.arrays.studies import of_backtest, of_roll, points_of
-from ccts.reports.blocks import Outcome, check_outcome
+from ccts.reports.blocks import AnyResult, check_result
 from ccts.results.backtest import Backtest
 from ccts.results.roll import Roll
 from ccts.results.simulation import Simulation
 from ccts.results.sweep import Sweep
 
 
-def to_arrays(document: Outcome) -> dict[str, Columns]:
+def to_arrays(document: AnyResult) -> dict[str, Columns]:
     """A result's tables, each a dictionary of columns. A missing number is NaN.
 
     A series is shaped (elements, periods), and comes after its two axes: `name` and `period`.
     """
-    check_outcome(document)
+    check_result(document)
     if isinstance(document, Backtest):
         tables = of_backtest(document)
     elif isinstance(document, Simulation):

@@ -8,7 +8,7 @@ import numpy as np
 from ccts.plugins import terms_of
 from ccts.reports.arrays.columns import Columns, columns_of, limits_of, risks_of
 from ccts.reports.backtest import backtest_standing, risk_interval
-from ccts.reports.blocks import Outcome
+from ccts.reports.blocks import AnyResult
 from ccts.results.backtest import Backtest
 from ccts.results.policies import PolicyTerms, each_policy
 from ccts.results.roll import Roll
@@ -25,7 +25,7 @@ class _Row(NamedTuple):
     measured: Any
 
 
-def policies_table(document: Outcome) -> dict[str, Columns]:
+def policies_table(document: AnyResult) -> dict[str, Columns]:
     """Nothing, unless there are several."""
     if isinstance(document, Backtest):
         return {"policies": _of_backtest(document)} if document.policies else {}

@@ -15,7 +15,7 @@ from ccts.reports.arrays.columns import (
     use_and_promise,
 )
 from ccts.reports.fuels import UNLABELLED, output_by_fuel
-from ccts.reports.operated import Series
+from ccts.reports.operated import AnySeries
 from ccts.reports.promise import risks_promised
 from ccts.reports.series import ScheduleSeries, curtailed_mwh, wind_quantiles
 from ccts.results.result import Result, Validation
@@ -102,7 +102,7 @@ def of_schedule(result: Result) -> dict[str, Columns]:
     return for_its_grid(tables, series)
 
 
-def for_its_grid(tables: dict[str, Columns], series: Series) -> dict[str, Columns]:
+def for_its_grid(tables: dict[str, Columns], series: AnySeries) -> dict[str, Columns]:
     """With fuels if any unit is labelled, and with storage only if there is some."""
     case = series.case
     if not case.grid.storage_units:

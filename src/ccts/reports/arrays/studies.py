@@ -20,7 +20,7 @@ from ccts.reports.arrays.columns import (
 from ccts.reports.arrays.results import of_schedule
 from ccts.reports.backtest import risk_interval
 from ccts.reports.promise import risks_promised
-from ccts.reports.roll import joined_result, operated_mw
+from ccts.reports.roll_series import joined_result, operated_mw
 from ccts.reports.series import ScheduleSeries
 from ccts.results.backtest import Backtest
 from ccts.results.roll import Roll

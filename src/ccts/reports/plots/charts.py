@@ -9,13 +9,13 @@ import attrs
 from matplotlib.axes import Axes
 
 from ccts.io.files import PathLike
-from ccts.reports.blocks import Outcome
+from ccts.reports.blocks import AnyResult
 from ccts.reports.destinations import Pending
 from ccts.reports.operated import OperatedSeries
 from ccts.reports.plots import evidence, generation, history, network, operation, stores, style
 from ccts.reports.plots.images import image
 from ccts.reports.plots.roll import actual_wind, of_joined
-from ccts.reports.roll import joined_result
+from ccts.reports.roll_series import joined_result
 from ccts.reports.series import NEGLIGIBLE, ScheduleSeries
 from ccts.reports.wind_model import WindHistory
 from ccts.results.backtest import Backtest
@@ -38,7 +38,7 @@ class Chart:
         return self.plot.__name__
 
 
-def charts(document: Outcome) -> Iterator[Chart]:
+def charts(document: AnyResult) -> Iterator[Chart]:
     if isinstance(document, Backtest):
         if document.policy is not None:
             yield Chart(evidence.backtest, "backtest", evidence.backtest_height(document))
@@ -93,7 +93,7 @@ def _of_simulation(series: OperatedSeries) -> Iterator[Chart]:
         yield Chart(operation.congestion, "lines", style.rows_height(len(lines)))
 
 
-def plot_files(document: Outcome, folder: PathLike, kind: str) -> list[Pending]:
+def plot_files(document: AnyResult, folder: PathLike, kind: str) -> list[Pending]:
     def draw(chart: Chart) -> bytes:
         return image(chart.plot(document, None), kind)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from matplotlib.axes import Axes
 
 from ccts.reports.plots import style
-from ccts.reports.roll import joined_result, operated_mw
+from ccts.reports.roll_series import joined_result, operated_mw
 from ccts.reports.series import ScheduleSeries
 from ccts.results.result import Result
 from ccts.results.roll import Roll

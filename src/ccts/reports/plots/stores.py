@@ -3,7 +3,7 @@
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ccts.reports.operated import OperatedSeries, Series
+from ccts.reports.operated import AnySeries, OperatedSeries
 from ccts.reports.plots import style
 from ccts.reports.series import ScheduleSeries
 from ccts.reports.storage import storage_by_use
@@ -16,7 +16,7 @@ _COLOURS = style.PURPLE, style.BLUE, style.GREEN, style.ORANGE, style.VERMILION
 
 def storage(document: Result | Simulation, ax: Axes | None = None) -> Axes:
     """The level of the five storage units that give the most energy, and of the rest together."""
-    series: Series
+    series: AnySeries
     if isinstance(document, Simulation):
         series = OperatedSeries(document)
     else:
