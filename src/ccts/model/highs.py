@@ -19,10 +19,11 @@ from ccts.domain.fields import Array
 from ccts.errors import SolverError
 from ccts.model.highs_library import VARIABLE, highs_library
 from ccts.model.highs_watch import watched
+from ccts.model.matrix import Matrix
 from ccts.model.program import Answer, Program, Sense
 from ccts.model.terms import Index
 
-_BASIC, _DEVEX, _AUTOMATIC, _OPTIMAL = 1, 1, -1, 7  # HiGHS's codes.
+_BASIC, _DEVEX, _AUTOMATIC, OPTIMAL = 1, 1, -1, 7  # HiGHS's codes.
 _loading = threading.Lock()
 
 
@@ -96,6 +97,26 @@ class HighsProgram(Program):
     def held_costs(self) -> Array:
         return self._columns()[0]
 
+    def matrix(self) -> Matrix:
+        height, entries = self.row_count, self._solver._lib.Highs_getNumNz(self._solver._model)
+        (least, most), data = np.zeros((2, height)), np.zeros(entries)
+        starts, indices, size = (np.full(n, entries, np.int32) for n in (height + 1, entries, 1))
+        self._call("getRowsByRange", 0, height - 1, size, least, most, size, starts, indices, data)
+        costs, lower, upper = self._columns()
+        return Matrix(
+            costs=costs,
+            lower=lower,
+            upper=upper,
+            integer=self.integer.copy(),
+            rows=sparse.csr_array((data, indices, starts), shape=(height, len(costs))),
+            least=least,
+            most=most,
+        )
+
+    @property
+    def can_be_copied(self) -> bool:
+        return not self._careful
+
     def set_bounds(self, columns: Index, lower: Array, upper: Array) -> None:
         if not len(columns):
             return
@@ -116,7 +137,7 @@ class HighsProgram(Program):
         library, highs = self._solver._lib, self._solver._model
         if self._has_basis:
             self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", _DEVEX)
-            if library.Highs_run(highs) >= 0 and library.Highs_getModelStatus(highs) == _OPTIMAL:
+            if library.Highs_run(highs) >= 0 and library.Highs_getModelStatus(highs) == OPTIMAL:
                 objective = self._objective()
                 return Answer("optimal", self._settled(self._values()), objective, objective)
         return self.relax(math.inf)

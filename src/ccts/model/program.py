@@ -19,6 +19,7 @@ from scipy import sparse
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
 from ccts.model.folding import fold
+from ccts.model.matrix import Matrix
 from ccts.model.switches import Switches
 from ccts.model.terms import ABSENT, Index, Term, assemble
 
@@ -167,6 +168,15 @@ class Program:
     def held_costs(self) -> Array:
         """Those that the solver has now."""
         return np.array([variable.obj for variable in self._model.vars], dtype=float)
+
+    @property
+    def can_be_copied(self) -> bool:
+        """Whether a search may work on copies in HiGHS."""
+        return False
+
+    def matrix(self) -> Matrix:
+        """The program as it stands, if it `can_be_copied`."""
+        raise NotImplementedError
 
     @property
     def row_count(self) -> int:

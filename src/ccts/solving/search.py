@@ -21,6 +21,7 @@ from ccts.model.program import Answer, Stop
 from ccts.model.terms import Index
 from ccts.solving.control import Control, Standing
 from ccts.solving.neighbourhoods import fractional, neighbourhoods
+from ccts.solving.tree.counting import branch_on_counts, counts_pay
 
 _ROUNDING = 1e-6  # Solvers' own tolerances.
 _QUIET_SECONDS = 0.5
@@ -48,7 +49,11 @@ class Search(Generic[M]):
 
     @property
     def closed(self) -> bool:
-        return self._excess() <= _ROUNDING * 1e-3
+        return self.excess() <= _ROUNDING * 1e-3
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.best is None else self.best.objective
 
     def run(self) -> Status:
         if self.closed or not self.control.seconds():
@@ -60,7 +65,7 @@ class Search(Generic[M]):
         self.prove(relaxed.bound)
         if self.best is None:
             self.control.say("Rounding the relaxation")
-            self.round(relaxed)
+            self.round(relaxed, slice(1 if counts_pay(self._program) else None))
         return self.branch()
 
     def run_briefly(self) -> Status:
@@ -76,6 +81,8 @@ class Search(Generic[M]):
 
     def branch(self) -> Status:
         """Close the gap, solving again whenever the answer shows rows to be missing."""
+        if counts_pay(self._program):
+            branch_on_counts(self)
         while not self.closed and self.control.seconds():
             self.control.say("Branching")
             integers = self._program.integer.sum()
@@ -89,7 +96,7 @@ class Search(Generic[M]):
                 continue
             if answer.stop != "optimal":
                 break
-            if self._excess() > _ROUNDING:
+            if self.excess() > _ROUNDING:
                 raise SolverError("the solver called an answer optimal that is outside the gap")
             return "optimal"
         return self.status()
@@ -115,12 +122,16 @@ class Search(Generic[M]):
             return
         self.model.surround(relaxed.values, tangents=True)
         for columns in neighbourhoods(self.model, relaxed.values)[widths]:
-            with self._program.fixed(columns, relaxed.values[columns].round()):
-                answer = self._branch(self.gap / 4, _NODES)
-            if answer.found and (self.best is None or answer.objective < self.best.objective):
-                self.consider(answer.values)
+            self.solve_around(relaxed.values, columns)
             if self.closed or not self.control.seconds():
                 return
+
+    def solve_around(self, values: Array, columns: Index) -> None:
+        """Consider the best that a few nodes find with these integers as in `values`."""
+        with self._program.fixed(columns, values[columns].round()):
+            answer = self._branch(self.gap / 4, _NODES)
+        if answer.found and answer.objective < self.cost:
+            self.consider(answer.values)
 
     def branch_briefly(self, relaxed: Answer) -> Answer | None:
         """The best dispatch within a few nodes, for a model in which few integers are free."""
@@ -138,7 +149,7 @@ class Search(Generic[M]):
         )
         if not dispatch.found:
             self.model.tighten(values, math.inf)
-        elif self.best is None or dispatch.objective < self.best.objective:
+        elif dispatch.objective < self.cost:
             self.best = dispatch
             self.control.say(self._standing())
             if self._improved is not None and not self.closed:
@@ -156,6 +167,12 @@ class Search(Generic[M]):
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
+
+    def report(self, cost: float = math.inf, bound: float = -math.inf) -> None:
+        """Say where the search stands, or a solver within it, unless that was just said."""
+        if time.monotonic() > self._said + _QUIET_SECONDS:
+            self._said = time.monotonic()
+            self.control.say(self._standing(cost, bound))
 
     @property
     def _solver_gap(self) -> float:
@@ -181,9 +198,7 @@ class Search(Generic[M]):
 
     def _watch(self, cost: float, bound: float, *, is_whole: bool) -> bool:
         """The bound of a neighbourhood says nothing about the whole."""
-        if time.monotonic() > self._said + _QUIET_SECONDS:
-            self._said = time.monotonic()
-            self.control.say(self._standing(cost, bound if is_whole else -math.inf))
+        self.report(cost, bound if is_whole else -math.inf)
         return self.control.stopped is not None and self.control.stopped()
 
     def status(self, last: Stop = "limit") -> Status:
@@ -193,7 +208,7 @@ class Search(Generic[M]):
             raise SolverError("the solver called a problem infeasible that has a schedule")
         return "optimal" if self.closed else "feasible"
 
-    def _excess(self) -> float:
+    def excess(self) -> float:
         """How far outside the gap the best dispatch is, relative to its cost."""
         if self.best is None:
             return math.inf
@@ -201,5 +216,5 @@ class Search(Generic[M]):
         return (cost - self.bound - self.gap * abs(cost)) / (abs(cost) + 100)
 
     def _standing(self, cost: float = math.inf, bound: float = -math.inf) -> Standing:
-        cost = cost if self.best is None else min(cost, self.best.objective)
+        cost = min(cost, self.cost)
         return Standing(cost, min(cost, max(bound, self.bound)))

@@ -1,0 +1,81 @@
+"""A copy of a program in HiGHS, whose relaxation is solved thousands of times with other bounds."""
+
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from ccts.domain.fields import Array
+from ccts.errors import SolverError
+from ccts.model.highs import OPTIMAL, HighsProgram, highs_model
+from ccts.model.matrix import Matrix
+
+_INFEASIBLE, _ABOVE_CUTOFF, _OUT_OF_TIME = 8, 11, 13  # HiGHS's codes.
+_ROW_WISE, _MINIMISE = 2, 1
+
+
+class Vertex(NamedTuple):
+    """A linear optimum."""
+
+    cost: float
+    values: Array
+    reduced_costs: Array
+    basis: bytes
+    """Compressed, since every open node of a tree keeps one."""
+
+
+class HighsCopy(HighsProgram):
+    """It holds the matrix and nothing else, so no column or row may be added."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        model = highs_model()
+        model.verbose = 0
+        super().__init__(model, careful=False)
+        self._height, self._width = (rows := matrix.rows).shape
+        sizes = self._width, self._height, rows.nnz
+        vectors = matrix.costs, matrix.lower, matrix.upper, matrix.least, matrix.most
+        entries = rows.indptr, rows.indices, rows.data
+        self._call("passLp", *sizes, _ROW_WISE, _MINIMISE, matrix.constant, *vectors, *entries)
+        self._solver._col_committed, self._solver._row_committed = self._width, self._height
+        self.integer, self.costs = matrix.integer.copy(), matrix.costs
+        self._lower, self._upper = matrix.lower, matrix.upper
+        self._basis: bytes | None = None
+        self.iterations = 0
+        """Of the simplex method, in all."""
+
+    def vertex(
+        self, lower: Array, upper: Array, basis: bytes | None, cutoff: float, seconds: float
+    ) -> Vertex | None:
+        """None if nothing within the bounds costs less than `cutoff`. Raises `TimeoutError`."""
+        if len(moved := np.flatnonzero((lower != self._lower) | (upper != self._upper))):
+            self._call("changeColsBoundsBySet", len(moved), moved, lower[moved], upper[moved])
+        self._lower, self._upper = lower, upper
+        if basis is not None and basis is not self._basis:
+            states = np.frombuffer(zlib.decompress(basis), dtype=np.int8)
+            self._call("setBasis", states[: self._width], states[self._width :])
+        self._basis = None
+        self._solver._set_string_option_value("presolve", "off")
+        self._solver._set_double_option_value("objective_bound", cutoff)
+        if not self._is_solved(seconds) or self._objective() >= cutoff:
+            return None
+
+        states = np.zeros(self._width + self._height, dtype=np.int32)
+        self._call("getBasis", states[: self._width], states[self._width :])
+        self._basis = zlib.compress(states.astype(np.int8).tobytes(), 1)
+        (values, reduced_costs), null = np.zeros((2, self._width)), self._ffi.NULL
+        self._call("getSolution", values, reduced_costs, null, null)
+        return Vertex(self._objective(), values, reduced_costs, self._basis)
+
+    def _is_solved(self, seconds: float) -> bool:
+        library, highs = self._solver._lib, self._solver._model
+        self._call("zeroAllClocks")
+        self._solver._set_double_option_value("time_limit", seconds)
+        for _ in range(2):
+            library.Highs_run(highs)
+            self.iterations += max(0, library.Highs_getSimplexIterationCount(highs))
+            if (status := library.Highs_getModelStatus(highs)) == _OUT_OF_TIME:
+                raise TimeoutError
+            if status in (OPTIMAL, _INFEASIBLE, _ABOVE_CUTOFF):
+                return bool(status == OPTIMAL)
+            self._call("clearSolver")  # Lost, from a poor basis.
+        raise SolverError("the solver gave up")
