@@ -139,7 +139,7 @@ class HighsProgram(Program):
             self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", _DEVEX)
             if library.Highs_run(highs) >= 0 and library.Highs_getModelStatus(highs) == OPTIMAL:
                 objective = self._objective()
-                return Answer("optimal", self._settled(self._values()), objective, objective)
+                return Answer("optimal", self.settled(self._values()), objective, objective)
         return self.relax(math.inf)
 
     def _load_columns(self, names: list[str] | None, flat: list[Array], integer: bool) -> None:
@@ -197,7 +197,7 @@ class HighsProgram(Program):
         with watched(address, self.watcher) if self.watcher else contextlib.nullcontext():
             return self._run(
                 seconds,
-                presolve=True,
+                presolve=self._presolves,
                 simplex_dual_edge_weight_strategy=_AUTOMATIC,
                 objective_target=float(target),
                 # The search has done its own rounding, and with few integers branching is quicker.
@@ -206,6 +206,11 @@ class HighsProgram(Program):
                 mip_heuristic_run_rens=self.has_many_integers,
                 mip_heuristic_run_rins=self.has_many_integers,
             )
+
+    @property
+    def _presolves(self) -> bool:
+        """Before branching."""
+        return True
 
     def _run(self, seconds: float, *, presolve: bool, **options: float) -> mip.OptimizationStatus:
         self._call("zeroAllClocks")  # Or a linear solve counts its limit from the first one.

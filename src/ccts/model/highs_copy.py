@@ -1,4 +1,4 @@
-"""A copy of a program in HiGHS, whose relaxation is solved thousands of times with other bounds."""
+"""A copy in HiGHS of a program or a part of one, to branch on or to relax under many bounds."""
 
 import zlib
 from typing import NamedTuple
@@ -65,6 +65,16 @@ class HighsCopy(HighsProgram):
         (values, reduced_costs), null = np.zeros((2, self._width)), self._ffi.NULL
         self._call("getSolution", values, reduced_costs, null, null)
         return Vertex(self._objective(), values, reduced_costs, self._basis)
+
+    @property
+    def has_many_integers(self) -> bool:
+        """A part is searched for solutions, not proofs, so it gets the heuristics regardless."""
+        return True
+
+    @property
+    def _presolves(self) -> bool:
+        """A wide dispatch around few integers takes ten times as long to presolve as to solve."""
+        return self._width < 20_000 or int(self.integer.sum()) > 1_000
 
     def _is_solved(self, seconds: float) -> bool:
         library, highs = self._solver._lib, self._solver._model

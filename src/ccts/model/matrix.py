@@ -8,9 +8,6 @@ from scipy import sparse
 from ccts.domain.fields import Array
 from ccts.model.terms import Index
 
-_NOISE = 1e-9
-_PASSES = 4
-
 
 @attrs.frozen(kw_only=True, eq=False)
 class Matrix:
@@ -47,14 +44,20 @@ class Matrix:
         lower[columns] = upper[columns] = values
         return attrs.evolve(self, lower=lower, upper=upper)
 
-    def part(self, rows: Index, columns: Index) -> "Matrix":
-        """These rows and columns, as if the others were not there."""
+    def part(self, rows: Index, columns: Index, others: Array | None = None) -> "Matrix":
+        """These rows and columns. The rest are at their values in `others`, or else at 0."""
+        entries, held = self.rows[rows], np.zeros(len(self.costs))
+        if others is not None:
+            held = others.copy()
+            held[columns] = 0
+        taken = entries @ held
         return Matrix(
             costs=self.costs[columns],
             lower=self.lower[columns],
             upper=self.upper[columns],
             integer=self.integer[columns],
-            rows=self.rows[rows][:, columns],
-            least=self.least[rows],
-            most=self.most[rows],
+            rows=entries[:, columns],
+            least=self.least[rows] - taken,
+            most=self.most[rows] - taken,
+            constant=self.constant + float(self.costs @ held),
         )

@@ -241,7 +241,7 @@ class Program:
             return Answer(stop)
         objective = self._objective()  # HiGHS's own bound is 0 for an LP.
         values, duals = self._values(), self._duals()
-        return Answer(stop, self._settled(values), objective, objective, duals)
+        return Answer(stop, self.settled(values), objective, objective, duals)
 
     def relax_again(self) -> Answer:
         """Like `relax`, for one of thousands: with no time limit, and perhaps no duals."""
@@ -265,9 +265,10 @@ class Program:
             return Answer(_stop(status))  # Without a solution, both solvers' bounds are noise.
         objective = self._objective()
         bound = min(objective, self._bound())
-        return Answer(_stop(status), self._settled(self._values()), objective, bound)
+        return Answer(_stop(status), self.settled(self._values()), objective, bound)
 
-    def _settled(self, values: Array) -> Array:
+    def settled(self, values: Array) -> Array:
+        """With each switch whole if it can be. Any other becomes an integer from now on."""
         needed = self._switches.settle(values)
         if not self.integer[needed].all():
             self.make_integer(needed[~self.integer[needed]])

@@ -17,7 +17,9 @@ from ccts.domain.fields import Array
 from ccts.domain.schedule import Status
 from ccts.errors import SolverError
 from ccts.model.base import UnitModel
-from ccts.model.program import Answer, Stop
+from ccts.model.highs_copy import HighsCopy
+from ccts.model.program import Answer, Program, Stop
+from ccts.model.reduction import reduced
 from ccts.model.terms import Index
 from ccts.solving.control import Control, Standing
 from ccts.solving.neighbourhoods import fractional, neighbourhoods
@@ -128,8 +130,11 @@ class Search(Generic[M]):
 
     def solve_around(self, values: Array, columns: Index) -> None:
         """Consider the best that a few nodes find with these integers as in `values`."""
-        with self._program.fixed(columns, values[columns].round()):
-            answer = self._branch(self.gap / 4, _NODES)
+        if self._program.can_be_copied and self._program.has_many_integers:
+            answer = self._branch_on_part(columns, values[columns].round())
+        else:
+            with self._program.fixed(columns, values[columns].round()):
+                answer = self._branch(self.gap / 4, _NODES)
         if answer.found and answer.objective < self.cost:
             self.consider(answer.values)
 
@@ -180,21 +185,35 @@ class Search(Generic[M]):
         has_tangents = any(each.committed.size for each in self.model.shortages)
         return self.gap * (0.95 if has_tangents else 0.999)
 
+    def _branch_on_part(self, columns: Index, values: Array) -> Answer:
+        if self.best is not None:
+            self.model.surround(self.best.values, tangents=False)
+        part = reduced(self._program.matrix().fixing(columns, values))
+        answer = self._branch_in(HighsCopy(part.matrix), self.gap / 4, _NODES, None)
+        if not answer.found:
+            return answer
+        return attrs.evolve(answer, values=self._program.settled(part.expanded(answer.values)))
+
     def _branch(self, gap: float, nodes: int | None = None) -> Answer:
         start = self._start
         if self.best is not None:
             self.model.surround(self.best.values, tangents=False)
             if len(self.best.values) == len(self._program.integer):
                 start = self.best.values
+        return self._branch_in(self._program, gap, nodes, start)
+
+    def _branch_in(
+        self, program: Program, gap: float, nodes: int | None, start: Array | None
+    ) -> Answer:
         target = self.bound * (1 + math.copysign(self._solver_gap, self.bound))
         if self.control.stopped is not None:  # Only then is Ctrl-C sure to spare a callback.
-            self._program.watcher = functools.partial(self._watch, is_whole=nodes is None)
+            program.watcher = functools.partial(self._watch, is_whole=nodes is None)
         try:
-            return self._program.branch(
+            return program.branch(
                 self.control.seconds(), gap, start=start, target=target, nodes=nodes
             )
         finally:
-            self._program.watcher = None
+            program.watcher = None
 
     def _watch(self, cost: float, bound: float, *, is_whole: bool) -> bool:
         """The bound of a neighbourhood says nothing about the whole."""

@@ -71,4 +71,4 @@ def _share_out(values: Array, search: "Search[Any]") -> None:
     if (shared := fractional(search.model, values)).any():
         search.solve_around(values, np.flatnonzero(search.model.program.integer & ~shared))
     else:
-        search.consider(values)
+        search.consider(search.model.program.settled(values))
