@@ -32,7 +32,7 @@ class Counted:
     def counts_of(self, values: Array) -> Array:
         """In a solution of the model, which may predate its last columns."""
         known = np.resize(values, len(self._places))  # No count is of the columns at the end.
-        return np.reshape(self._sums @ known, self.counts.shape).round()
+        return np.asarray(self._sums @ known).reshape(self.counts.shape).round()
 
     def spread(self, sums: Array) -> Array:
         """A solution of `matrix` as one of the model's relaxation: merged units share alike."""
