@@ -94,3 +94,14 @@ def test_costless_variables_and_an_objective_put_back_are_allowed(solver):
 
     settings = attrs.evolve(given([20, 20]), solver=solver, extra_rows=rows)
     assert ccts.solve(CASE, settings).objective == pytest.approx(10 * (35 + 40))
+
+
+def test_a_row_may_be_added_in_place_but_the_model_not_replaced():
+    def rows(view):
+        view.model += view.output_mw["G"][0] >= 45
+        with pytest.raises(attrs.exceptions.FrozenInstanceError):
+            view.model = None
+
+    case = attrs.evolve(CASE, policy=None)
+    result = ccts.solve(case, attrs.evolve(given([20, 20]), extra_rows=rows))
+    assert result.schedule.thermal_units["G"].output_mw[0] == pytest.approx(45)

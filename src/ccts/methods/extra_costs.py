@@ -23,7 +23,8 @@ def with_extra_costs(case: Case, settings: Settings) -> Case:
             return case
         raise InputError(
             f"extra_costs: a file holds only the name of {brief(hook.stands_for)}. Give the "
-            "function again, or use the result's own case, which holds its prices"
+            "function again, or use the result's own case, which holds its prices. If it gave "
+            "none, set extra_costs to None"
         )
     costs = _listed(hook(attrs.evolve(case, extra_costs=()) if case.extra_costs else case))
     priced = attrs.evolve(case, extra_costs=costs)

@@ -1,7 +1,7 @@
 """The hook through which users add their own rows."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import attrs
 import mip
@@ -13,8 +13,17 @@ from ccts.model.flows import Flows, intact
 from ccts.model.terms import Index
 from ccts.network.outages import Pairs
 
+T = TypeVar("T")
 
-@attrs.frozen(kw_only=True, eq=False)
+
+def _unchanged(view: object, field: "attrs.Attribute[T]", value: T) -> T:
+    """Frozen, but for Python-MIP's `view.model += row`, which assigns the same model again."""
+    if value is not getattr(view, field.name):
+        raise attrs.exceptions.FrozenInstanceError
+    return value
+
+
+@attrs.define(kw_only=True, eq=False, on_setattr=_unchanged)
 class ModelView:
     """The Python-MIP model and its main variables, by element name, then by period from 0.
 
