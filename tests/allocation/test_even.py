@@ -13,14 +13,14 @@ from tests.several_policies import Late
 PERIODS, RISK = 600, 0.5
 
 
-def long_case(forecast_mw, capacity_mw=None, load_mw=500):
+def long_case(forecast_mw, capacity_mw=None, load_mw=500, periods=PERIODS):
     unit = ccts.ThermalUnit(
         name="G", bus="A", min_mw=0, max_mw=500, cost=ccts.QuadraticCost(linear=1), must_run=True
     )
-    forecast_mw = np.resize(forecast_mw, PERIODS)
+    forecast_mw = np.resize(forecast_mw, periods)
     farm = ccts.WindFarm(name="W", bus="A", forecast_mw=forecast_mw, capacity_mw=capacity_mw)
     return ccts.Case(
-        periods=PERIODS,
+        periods=periods,
         grid=ccts.Grid(
             buses=[ccts.Bus(name="A", load_mw=load_mw)], thermal_units=[unit], wind_farms=[farm]
         ),
@@ -55,8 +55,27 @@ def test_each_of_several_policies_has_its_own_allowance():
     assert 0.93 * 0.6 < stats.norm.sf(committed_mw[1] - 80, 100, 20) <= 0.6
 
 
-def test_levels_out_of_reach_prove_nothing():
-    case, control = long_case([100], load_mw=120), Control("highs")
-    found = Certifier(case=case, settings=ccts.Settings(), control=control, error=0.05).run()
+@pytest.fixture
+def six_are_many(monkeypatch):
+    monkeypatch.setattr("ccts.methods.fitting_sample._MANY_ROWS", 2)
+    monkeypatch.setattr("ccts.methods.fitting_sample._FLATTERY", 0)
+
+
+@pytest.mark.usefixtures("six_are_many")
+def test_one_tight_period_does_not_lose_the_schedule():
+    assert "evenly" in ccts.solve(long_case([100], periods=6)).notes[0]
+    result = ccts.solve(long_case([100], load_mw=[110, *[500] * 5], periods=6))
+    assert (result.risk.certified, result.notes) == (True, ())
+    committed_mw = result.schedule.wind_farms["W"].committed_mw
+    assert 0.93 * RISK < 1 - stats.norm.cdf(committed_mw, 100, 20).prod() <= RISK
+
+
+@pytest.mark.usefixtures("six_are_many")
+@pytest.mark.parametrize(("explained", "words"), [(False, "evenly"), (True, "gave up")])
+def test_levels_out_of_reach_prove_nothing(explained, words):
+    case, control = long_case([100], load_mw=110, periods=6), Control("highs")
+    found = Certifier(
+        case=case, settings=ccts.Settings(), control=control, error=0.05, explained=explained
+    ).run()
     assert (found.result.status, found.conclusive) == ("no-solution", False)
-    assert "evenly" in found.result.explanation[0]
+    assert words in found.result.explanation[0]

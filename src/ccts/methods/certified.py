@@ -13,6 +13,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from ccts.allocation.even import EvenSample
 from ccts.allocation.levels import Allocation, DiscreteSample, FittingSample
 from ccts.domain.case import Case
 from ccts.domain.distribution import Calibration
@@ -117,6 +118,8 @@ class Certifier:
             if self.effort is None and self._raises_effort(promise, sample, search):
                 sample = self._sample(promise, index) or sample
             allocation = sample.solve(problem, search)
+            if uneven := self._instead_of_even(allocation, promise, index):
+                sample, allocation = uneven, uneven.solve(problem, problem.search())
             if allocation.outcome.schedule is None:
                 return self._failure(allocation)
             if not shaped and not index and (own := self._own(promise, allocation.outcome)):
@@ -135,6 +138,15 @@ class Certifier:
         if sample is not None and len(promise.calibrations) > 1:
             reason = f"{self._draws(promise):,} draws did not show that every policy is kept."
         return Certification(self._without_schedule(reason, basis), conclusive=sample is None)
+
+    def _instead_of_even(
+        self, allocation: Allocation, promise: Promise, index: int
+    ) -> FittingSample | None:
+        """One tight period may put even levels out of reach. Advice has no time for a full fit."""
+        if allocation.ending != "even" or allocation.outcome.status != "infeasible":
+            return None
+        sample = self._sample(promise, index, by_row=True) if self.explained else None
+        return None if isinstance(sample, EvenSample) else sample
 
     def _own(self, promise: Promise, outcome: Outcome) -> Promise | None:
         """The promise calibrated for this schedule's levels, if that is worth solving again for."""
@@ -215,10 +227,12 @@ class Certifier:
     def _draws(self, promise: Promise) -> int:
         return draws_for(self.case, promise.least_risk, _EVENTS, self.effort or 1)
 
-    def _sample(self, promise: Promise, index: int) -> FittingSample | None:
+    def _sample(
+        self, promise: Promise, index: int, *, by_row: bool = False
+    ) -> FittingSample | None:
         share, doubt = _TRIES[index]
         test = Test(draws=self._draws(promise), error=self.error * share, doubt=doubt)
-        return fitting_sample(promise, self.settings, self.control, test, index)
+        return fitting_sample(promise, self.settings, self.control, test, index, by_row=by_row)
 
     @functools.cached_property
     def _promise(self) -> Promise | None:

@@ -20,7 +20,8 @@ from ccts.solving.control import Control
 from ccts.uncertainty.draws import Stream, as_wind, batch_sizes, batches, distribution_of, generator
 
 _TAIL_VALUES = 8_000_000
-_MANY_ROWS, _FLATTERY = 200, 0.05  # Past both, in one group, levels are not fitted one by one.
+_MANY_ROWS = 200
+_FLATTERY = 0.06  # Of a group's allowance. Past it, so many rows first share the risk evenly.
 _GUIDE_DRAWS = 5_000
 _REDUCED_DRAWS = 10_000
 
@@ -36,9 +37,18 @@ class Test(NamedTuple):
 
 
 def fitting_sample(
-    promise: Promise, settings: Settings, control: Control, test: Test, index: int
+    promise: Promise,
+    settings: Settings,
+    control: Control,
+    test: Test,
+    index: int,
+    *,
+    by_row: bool = False,
 ) -> FittingSample | None:
-    """For the try of this index. None if a risk is too small for the test ever to pass."""
+    """For the try of this index. None if a risk is too small for the test ever to pass.
+
+    With `by_row`, each row gets its own level as long as that leaves any of the allowance.
+    """
     rows, groups, risks = promise.rows, promise.rows.groups, promise.risks
     if binomial.most_that_certify(test.draws, risks.min(), test.error / len(groups)) < 0:
         return None
@@ -47,8 +57,10 @@ def fitting_sample(
         lambda risk: binomial.likely_to_certify(test.draws, risk, test.error / len(groups), doubt),
         risks,
     )
-    # Each row whose level is fitted flatters the sample by about one scenario.
+    # Each row whose level is fitted flatters the sample by about one scenario, or two among many.
     fitted = rows.worst(rows.sizes - 1)[rows.policy_of] * (risks < 1)
+    are_many = fitted > _MANY_ROWS
+    fitted *= 1 + are_many
 
     def allowed(size: int, fitted: Counts | int = fitted) -> Counts:
         most = per_risk(lambda risk: binomial.most_that_certify(size, risk, doubt), safe_risks)
@@ -64,7 +76,7 @@ def fitting_sample(
     control.say("Drawing scenarios")
     if atoms := Atoms.of(required(whole)):
         return DiscreteSample(whole, allowed(whole), atoms)
-    if (fitted > np.maximum(_MANY_ROWS, _FLATTERY * allowed(size, 0))).any():
+    if (are_many & (fitted > (1 if by_row else _FLATTERY) * allowed(size, 0))).any():
         size = min(whole, max(size, _TAIL_VALUES // len(groups)))
         wind = batches(promise.case, _GUIDE_DRAWS, generator(settings.seed, Stream.GUIDE))
         guide = map(rows.required, wind)
