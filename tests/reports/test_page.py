@@ -21,7 +21,7 @@ SMALLEST_CHART_TEXT_PX = """Math.min(...[...document.querySelectorAll("svg text"
 def report(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
     result = made_up.result(names=made_up.AWKWARD, units=7, buses=8)
-    notes = ("<script>alert(1)</script>", "\x1b[2J")
+    notes = ("<script>alert(1)</script>", "\x1b[2J", "Give --time-limit 1,200 s on 2020-01-20.")
     save_report(made_up.validation(base=attrs.evolve(result, notes=notes)), path)
     return path
 
@@ -33,7 +33,7 @@ def report(tmp_path_factory):
 def test_leads_with_the_console_s_headline(kind):
     document = made_up.DOCUMENTS[kind]()
     head = headline(document)
-    top = html.unescape(page_text(document).partition("<figure>")[0])
+    top = html.unescape(re.sub("</?span.*?>", "", page_text(document).partition("<figure>")[0]))
     for words in (head.verdict.title, *head.verdict.evidence, *(f.value for f in head.facts)):
         assert words in top
 
@@ -52,6 +52,11 @@ def test_has_each_chart_once_for_each_screen(report):
         "What the wind policy costs",
     ]
     assert report.read_text("utf-8").count("<svg") == 2 * len(charts)
+
+
+def test_breaks_no_line_within_a_flag_a_date_or_a_quantity(report):
+    whole = re.findall('<span class="whole">(.*?)</span>', report.read_text("utf-8"))
+    assert {"--time-limit", "1,200 s", "2020-01-20"} <= set(whole)
 
 
 def test_holds_no_markup_from_the_user_and_no_link(report):

@@ -76,6 +76,13 @@ def test_the_frontier_is_cost_against_true_risk():
     np.testing.assert_allclose(curve.get_xydata(), [[0.0485, 95e3], [0.097, 90e3], [0.194, 80e3]])
 
 
+def test_a_frontier_of_no_risk_shows_no_negative_one():
+    sweep = made_up.sweep()
+    points = [attrs.evolve(point, risk=made_up.risk(0.0)) for point in sweep.points]
+    low, high = plots.frontier(attrs.evolve(sweep, points=points)).get_xlim()
+    assert -0.1 * high < low <= 0
+
+
 def test_a_frontier_without_measured_risks_says_so(tmp_path):
     sweep = made_up.sweep()
     sweep = attrs.evolve(sweep, points=tuple(attrs.evolve(p, risk=None) for p in sweep.points))

@@ -9,7 +9,7 @@ import pytest
 import ccts
 from ccts import plots
 from ccts.reports.backtest import backtest_verdict
-from ccts.reports.sections import page_sections
+from ccts.reports.sections import page_sections, sections
 from ccts.reports.wind_model import WindHistory, wind_model_sections
 from tests.made_up_history import made_up_history, wind_case
 
@@ -68,5 +68,8 @@ def test_a_backtest_shows_each_day(here):
     said = " ".join(backtest_verdict(found).evidence)
     assert f"The history did not support the promise on {len(doubted)} day" in said
     assert f"On {doubted[-1].date}: The draws" in said
+    calm = attrs.evolve(found, days=[attrs.evolve(day, supported=True) for day in found.days])
+    assert "The draws" not in " ".join(backtest_verdict(calm).evidence)
+    assert [*sections(calm)][-1].sentences[0].startswith(f"On {certified[-1].date}: The draws")
     ends = [line.get_ydata()[-1] for line in plots.backtest_days(found).lines]
     assert ends == pytest.approx([*(3 * row.broken_share for row in found.summary), 3 * 0.2])

@@ -68,7 +68,7 @@ def test_redispatch_needs_no_policy(here, tmp_path):
     ccts.save(found, tmp_path / "b.json")
     assert ccts.load_result(tmp_path / "b.json") == found
     ccts.save_report(found, tmp_path / "b.html")
-    assert "MWh lost" in (tmp_path / "b.html").read_text("utf-8")
+    assert "MWh</span> lost" in (tmp_path / "b.html").read_text("utf-8")
 
 
 def test_a_resume_file_tells_the_terms_apart(here, tmp_path):

@@ -79,7 +79,7 @@ def test_a_roll_cuts_each_to_its_windows(here):
     groups = [[each.groups for each in window.risk.by_policy] for window in found.windows]
     assert groups == [[1, 0], [1, 1]]
     assert 0.045 < stats.norm.sf(found.schedule.wind_farms["W"].committed_mw[2], 20, 4) < 0.05
-    assert "the promise of policy 2 is certified in 2 of 2 windows" in words(found)
+    assert "every promise is certified in 2 of 2 windows" in words(found)
     assert "and in each step by itself, failing in at most 20%" in found.promised_to
     assert table(found)["window"] == [1, 1, 2, 2]
     assert ccts.check(found) == ()

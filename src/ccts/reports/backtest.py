@@ -99,11 +99,11 @@ def backtest_verdict(backtest: Backtest) -> Verdict:
     evidence += [_EACH_ALONE] * (len(views) > 1)
     if row.days_without_schedule:
         evidence.append(f"It gave no schedule on {counted(row.days_without_schedule, 'day')}.")
-    based = [day for day in backtest.days if day.method == row.method and day.basis]
-    if doubted := [day for day in based if day.supported is False]:
+    own = [day for day in backtest.days if day.method == row.method]
+    if doubted := [day for day in own if day.basis and day.supported is False]:
         days = counted(len(doubted), "day")
         evidence.append(f"The history did not support the promise on {days}.")
-    evidence += [f"On {day.date}: {day.basis}" for day in (doubted or based)[-1:]]
+        evidence.append(f"On {doubted[-1].date}: {doubted[-1].basis}")
     found = Verdict(tone, f"The {row.method} method {finding}", evidence)
     return with_operation(found, backtest, row)
 

@@ -44,6 +44,14 @@ def methods_section(backtest: Backtest) -> Section:
     return Section("backtest", "Methods compared", (), table, footnotes)
 
 
+def basis_sections(backtest: Backtest) -> Iterator[Section]:
+    """The last day's basis. One that is in doubt stands in the verdict instead."""
+    based = [day for day in backtest.days if day.basis]
+    if based and all(day.supported is not False for day in based):
+        said = f"On {based[-1].date}: {based[-1].basis}"
+        yield Section("basis", "What the certificates rest on", [said])
+
+
 def _breaches(backtest: Backtest, policy: str) -> Iterator[tuple[str, ...]]:
     """The rows on one policy."""
     methods, interval = backtest.summary, f"{stated(backtest.settings.confidence)} interval"

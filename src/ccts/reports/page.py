@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # A chart is drawn for each kind of screen: one drawing, scaled down, has text too small to read.
 _WIDTHS_INCHES = {"wide": 8.8, "narrow": 3.6}
+# What a line must not break within: a flag, a date, or a number with its unit.
+_UNBROKEN = re.compile(r"(`?--[a-z][a-z-]{,24}|\d{4}-\d\d-\d\d|\d[\d,.]{,15} (?:MWh?|h|s|min)\b)")
 
 
 @attrs.frozen
@@ -51,6 +53,7 @@ def page_text(document: AnyResult) -> str:
         lstrip_blocks=True,
         finalize=_shown,
     )
+    environment.filters["pieces"] = _UNBROKEN.split
     page: str = environment.get_template("page.html").render(
         head=headline(document),
         notes=notes(document),
@@ -68,8 +71,9 @@ def _asset(name: str) -> str:
 
 
 def _shown(value: object) -> object:
-    """Markup, which is a subclass of `str`, stays as it is."""
-    return printable(value, multiline=True) if type(value) is str else value
+    """Text is made printable. Markup, which has `__html__`, stays as it is."""
+    is_text = isinstance(value, str) and not hasattr(value, "__html__")
+    return printable(str(value), multiline=True) if is_text else value
 
 
 def _figure(chart: "Chart", document: AnyResult) -> _Figure:

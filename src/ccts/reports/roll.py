@@ -101,13 +101,13 @@ def _verdict(roll: Roll) -> Verdict:
         return Verdict("bad", title, roll.explanation)
     tone: Tone = "plain"
     clauses, lines = ["The joined schedule is checked"], list(_promises(roll))
-    for subject, found in _standings(roll):
-        among = f"{found['certified']:,} of {counted(len(roll.windows), 'window')}"
-        clauses.append(f"{subject.lower()} is certified in {among}")
+    standings = dict(_standings(roll))
+    clauses += _certified(standings, len(roll.windows))
+    for subject, found in standings.items():
         if others := [f"{name} in {n:,}" for name, n in found.items() if name != "certified"]:
             tone = "bad" if found["not kept"] or tone == "bad" else "doubtful"
             lines.append(f"{subject}, by window: {'; '.join(others)}.")
-    lines += [_EACH_ALONE] * (len(clauses) > 1)
+    lines += [_EACH_ALONE] * bool(standings)
     if warning := _on_lost_load(roll):
         clauses.append(warning)
         tone = "caution" if tone == "plain" else tone
@@ -117,6 +117,15 @@ def _verdict(roll: Roll) -> Verdict:
         lines.append(f"No risk of lost load is promised. {USE_REDISPATCH}")
     lines.append("Windows see no further than their ends, so a cheaper schedule may exist.")
     return Verdict(tone, "; ".join(clauses), lines)
+
+
+def _certified(standings: dict[str, Counter[Standing]], windows: int) -> list[str]:
+    """A clause for each promise, or one for all of them where they agree."""
+    counts = {subject.lower(): found["certified"] for subject, found in standings.items()}
+    if len(counts) > 1 and set(counts.values()) == {windows}:
+        counts = {"every promise": windows}
+    of = counted(windows, "window")
+    return [f"{subject} is certified in {count:,} of {of}" for subject, count in counts.items()]
 
 
 def _promises(roll: Roll) -> Iterator[str]:

@@ -9,10 +9,7 @@ from ccts.domain.dispatch import IMBALANCE_MW
 from ccts.domain.recourse import redispatch_of
 from ccts.domain.schedule import Costs
 from ccts.reports.blocks import Section, Table
-from ccts.reports.promise import (
-    estimates_cell,
-    lost_load_cell,
-)
+from ccts.reports.promise import estimates_cell, lost_load_cell
 from ccts.reports.roll_series import joined_result, total_mw
 from ccts.reports.schedule_sections import cost_table, operating_costs, schedule_sections
 from ccts.reports.series import ScheduleSeries
@@ -39,7 +36,10 @@ def _as_operated(section: Section, roll: Roll, result: Result) -> Section:
     if section.key == "wind":
         return _wind(roll, ScheduleSeries(result))
     said = [each for each in section.sentences if "schedule's reserve" not in each]
-    return attrs.evolve(section, sentences=[s.replace("Scheduled,", "Supplied,") for s in said])
+    said = [each.replace("Scheduled,", "Supplied,") for each in said]
+    if roll.case.security is not None:
+        said = [each.replace("No line binds.", "No line binds before an outage.") for each in said]
+    return attrs.evolve(section, sentences=said)
 
 
 def _windows(roll: Roll) -> Section:
@@ -47,7 +47,7 @@ def _windows(roll: Roll) -> Section:
         roll.windows[-_MOST_WINDOWS:] if roll.status != "feasible" else roll.windows[:_MOST_WINDOWS]
     )
     columns: dict[str, list[str]] = {
-        "Periods": [f"{w.first_period}-{w.last_period}" for w in shown],
+        "Periods": [spans(range(w.first_period, w.last_period + 1)) for w in shown],
         "From": [str(w.date or MISSING) for w in shown],
         "Status": [w.status for w in shown],
         "Cost of\nits step": [money(w.cost) for w in shown],

@@ -191,11 +191,14 @@ def _prices(series: ScheduleSeries) -> Section:
 def _policy_cost(series: ScheduleSeries) -> str:
     prices = series.policy_price_per_mwh
     periods = int((prices.max(axis=0) > NEGLIGIBLE).sum())
+    is_one = len(series.case.policies) == 1
     if not periods:
-        return "The policy costs nothing at the margin, with commitment fixed."
+        costs = "policy costs" if is_one else "policies cost"
+        return f"The {costs} nothing at the margin, with commitment fixed."
+    has, it = ("policy has", "it") if is_one else ("policies have", "them")
     return (
-        f"The policy has a price in {periods:,} of {counted(series.case.periods, 'period')}: "
-        f"asking it for less wind would save up to "
+        f"The {has} a price in {periods:,} of {counted(series.case.periods, 'period')}: "
+        f"asking {it} for less wind would save up to "
         f"{_at(prices, prices.argmax(), series.names('wind_farms'))}."
     )
 

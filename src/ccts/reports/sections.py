@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ccts.reports.backtest_days import days_sections
 from ccts.reports.backtest_operated import operated_sections
-from ccts.reports.backtest_sections import methods_section
+from ccts.reports.backtest_sections import basis_sections, methods_section
 from ccts.reports.blocks import AnyResult, Section
 from ccts.reports.roll import window_name
 from ccts.reports.roll_sections import roll_sections
@@ -30,6 +30,7 @@ def sections(document: AnyResult) -> Iterator[Section]:
         if document.policy is not None:
             yield methods_section(document)
         yield from operated_sections(document)
+        yield from basis_sections(document)
     elif isinstance(document, Simulation):
         yield from simulation_sections(document)
     elif isinstance(document, Roll):

@@ -65,8 +65,8 @@ def _facts(simulation: Simulation) -> Iterator[Fact]:
         elif risk is not None:
             yield Fact(name, "broken" if risk.count else "held", "by the wind used and the balance")
     if simulation.utilization is not None:
-        curtailed = f"of the wind is used; {energy(simulation.curtailed_mwh)} is curtailed"
-        yield Fact("Utilization", percent(simulation.utilization), curtailed)
+        curtailed = f"{'on average; ' * many}{energy(simulation.curtailed_mwh)} curtailed"
+        yield Fact("Wind used", percent(simulation.utilization), curtailed)
 
 
 def _verdict(simulation: Simulation) -> Verdict:

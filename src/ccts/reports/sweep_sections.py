@@ -65,7 +65,8 @@ def sweep_sections(sweep: Sweep) -> Iterator[Section]:
     align = "".join("<" if key in ("Policy", "Promise") else ">" for key in columns)
     rows = list(zip(*columns.values(), strict=True))
     table = Table(list(columns), align, rows, keys=len(asked) - len(fixed))
-    shared = [_SHARED[key].format(cell) for key, cell in fixed.items() if cell != MISSING]
+    wordings = _SHARED | ({"Policy": "the policies {}"} if any(p.policies for p in points) else {})
+    shared = [wordings[key].format(cell) for key, cell in fixed.items() if cell != MISSING]
     sentences = [f"At every point: {', '.join(shared)}."] if shared else []
     footnotes = list(_footnotes(points, columns, has_share=set(asked["β"]) != {MISSING}))
     yield Section("points", "Points", sentences, table, footnotes)

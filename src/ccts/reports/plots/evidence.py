@@ -77,6 +77,8 @@ def frontier(sweep: Sweep, ax: Axes | None = None) -> Axes:
     if any_hollow:
         sample = Line2D([], [], linestyle="", marker="o", color=style.MUTED, mfc="white")
         entries.append((sample, "Not certified"))
+    if not any(entry[0] for curve in found.curves.values() for entry in curve):
+        ax.set_xlim(-0.0005, 0.01)  # Left to itself, the axis would be half of negative risks.
     style.value_axis(ax.xaxis, f"{found.risk_label} (% of outcomes)", scale=100)
     style.value_axis(ax.yaxis, "Cost ($)")
     style.legend(ax, entries)
@@ -112,18 +114,21 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
         top, bottom = 1 - index / len(views), 1 - (index + 1) / len(views)
         risk = view.promised_risk or 0
         promised = ax.axvline(risk, bottom, top, color=style.VERMILION, linestyle=style.DASHED)
-        names += [row.method + f", policy {index + 1}" * (len(views) > 1) for row in view.summary]
+        names += [row.method + f" ({index + 1})" * (len(views) > 1) for row in view.summary]
     ax.axvline(0, color=style.RULE, linewidth=0.8, zorder=0)
     style.name_rows(ax, names)
     ax.set_ylim(len(methods) - 0.4, -0.6)
     style.value_axis(ax.xaxis, "Policy broken (% of the time)", scale=100)
+    if len(views) > 1:
+        style.label(ax.yaxis, "Method (policy)")
     confidence = stated(backtest.settings.confidence)
     entries: list[tuple[Artist, str]] = [
         (measured, "Measured"),
         (interval, f"{confidence} interval"),
         (promised, "Promised"),
     ]
-    if np.isfinite(used := np.array([row.used_broken_share for row in methods], float)).any():
+    used = np.array([row.used_broken_share for row in methods], float)
+    if np.isfinite(used).any() and not backtest.redispatched:  # There the two are the same.
         entries.append((ax.plot(used, rows, "x", color=style.INK)[0], "On wind used"))
     style.legend(ax, entries)
     return ax
