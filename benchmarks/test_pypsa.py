@@ -10,7 +10,7 @@ import pytest
 import ccts
 from benchmarks.measuring import measure
 from ccts.model.backend import open_model
-from ccts.results.result import versions
+from ccts.results.versions import versions
 
 
 def _network(path):

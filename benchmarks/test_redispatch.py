@@ -10,8 +10,9 @@ import pytest
 import ccts
 from benchmarks import contenders
 from benchmarks.measuring import measure
-from ccts.methods.redispatch.evidence import Examiner, Sizes
+from ccts.methods.redispatch.evidence import Examiner
 from ccts.methods.redispatch.results import commitment_of
+from ccts.methods.redispatch.sizes import Sizes
 from ccts.solving.control import Control
 from ccts.uncertainty.draws import Stream
 from tests import known_redispatch

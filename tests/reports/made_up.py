@@ -12,7 +12,8 @@ from ccts.domain.recourse import RedispatchRecourse
 from ccts.domain.units import RenewableUnit, ThermalUnit, WindFarm
 from ccts.policies.published import JointPolicy
 from ccts.results.backtest import Backtest, BacktestDay, BacktestSummary
-from ccts.results.result import LostLoadFloor, Result, Risk, Round, Validation, WindQuantiles
+from ccts.results.result import Result, Round, Validation, WindQuantiles
+from ccts.results.risk import LostLoadFloor, Risk
 from ccts.results.settings import Settings
 from ccts.results.sweep import Sweep, SweepPoint
 

@@ -6,7 +6,7 @@ import pytest
 import ccts
 from ccts.reports.headline import headline
 from ccts.reports.promise import at_least
-from ccts.results.result import LostLoadFloor
+from ccts.results.risk import LostLoadFloor
 from tests.paths import DATA
 from tests.reports import made_up
 from tests.reports.test_console import words

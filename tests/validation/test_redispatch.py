@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ccts
-from ccts.methods.redispatch import evidence
+from ccts.methods.redispatch import sizes
 from ccts.methods.redispatch.bound import lower_bound
 from ccts.methods.redispatch.sampled import UNMEASURED
 from ccts.solving.control import Control
@@ -116,7 +116,7 @@ def safer(result, **changes):
     ],
 )
 def test_check_catches_a_false_claim(monkeypatch, validation, tamper, places):
-    monkeypatch.setattr(evidence, "_SOLVES", (200, 300))
+    monkeypatch.setattr(sizes, "_SOLVES", (200, 300))
     assert [problem.place for problem in ccts.check(tamper(validation))] == places
 
 

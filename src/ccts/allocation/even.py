@@ -53,6 +53,7 @@ def even_levels_mw(
 
 
 def _moments(batches: Iterable[Array]) -> tuple[Array, Array]:
+    """Each row's mean and deviation, over batches of (scenarios, rows)."""
     sums = sum(np.stack([each**0, each, each * each]).sum(axis=1) for each in batches)
     count, total, squares = np.asarray(sums)
     mean = total / count

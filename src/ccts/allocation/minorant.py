@@ -82,6 +82,7 @@ class Minorant:
                 passed = np.searchsorted(edges[row], needs[row, above])
                 chosen = [passed, *(passed[owner[above] == row - group.start] for owner in owners)]
                 counts[:, row] = [np.bincount(each, minlength=counts.shape[2]) for each in chosen]
+        # So far, [k] counts those that pass exactly k edges. Above edge e are those of all k > e.
         return np.asarray(counts[..., :0:-1].cumsum(axis=2)[..., ::-1])
 
     def floors_mw(self, counts: Array, allowed: ArrayLike) -> Array:

@@ -43,9 +43,8 @@ class Outages:
         for lost, flow_mw in zip(self._lost, self._flows_mw(injection_mw), strict=True):
             name = self._grid.lines[lost].name
             if (np.abs(flow_mw) > allowed_mw).any():
-                what = f"after the loss of line {name}, a flow".replace("{", "{{").replace(
-                    "}", "}}"
-                )
+                literal = name.replace("{", "{{").replace("}", "}}")  # `what` is a template.
+                what = f"after the loss of line {literal}, a flow"
                 limit = "the emergency limit", self._limit_mw
                 yield from lines.at_most(
                     what, np.abs(flow_mw), *limit, slack_mw + tolerance_mw(self._limit_mw)

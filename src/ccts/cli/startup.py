@@ -65,7 +65,7 @@ def _prepare(solver: str | None) -> None:
     """What the worker can do while its parent reads the case."""
     from ccts.errors import InputError
     from ccts.model.backend import open_model
-    from ccts.results.result import versions
+    from ccts.results.versions import versions
 
     if solver in (None, "highs"):
         with contextlib.suppress(InputError):  # The solve will say so.

@@ -73,6 +73,11 @@ class WindDistribution(Strategy, abc.ABC):
         """
         return None
 
+    @property
+    def _is_calibrated(self) -> bool:
+        """Whether its class has a `calibration`. If not, it is taken as the truth."""
+        return self._author("calibration") is not WindDistribution
+
     def _calibration_at(self, case: "Case", levels_mw: Array) -> Calibration | None:
         """The same, for a schedule that gives the policy's rows these totals. None if no other."""
         return None

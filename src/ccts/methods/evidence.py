@@ -10,7 +10,8 @@ from ccts.domain.distribution import Calibration
 from ccts.domain.fields import Array
 from ccts.methods import binomial
 from ccts.policies.rows import Counts, PolicyRows, per_risk
-from ccts.results.result import Result, Risk, WindQuantiles, together
+from ccts.results.result import Result, WindQuantiles
+from ccts.results.risk import Risk, together
 from ccts.results.settings import Settings
 from ccts.solving.outcome import Outcome, committed_wind
 from ccts.uncertainty.draws import batches, distribution_of

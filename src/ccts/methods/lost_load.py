@@ -20,7 +20,8 @@ from ccts.methods import binomial
 from ccts.methods.redispatch.results import commitment_of
 from ccts.methods.supply import needed_wind_mw
 from ccts.network.dc import Network
-from ccts.results.result import LostLoadFloor, Result
+from ccts.results.result import Result
+from ccts.results.risk import LostLoadFloor
 from ccts.uncertainty.draws import Stream, batches, generator
 
 R = TypeVar("R", bound=Result)

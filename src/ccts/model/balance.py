@@ -87,7 +87,11 @@ class Balance:
             self.outages.add_every_limit(self._limit_mw[:, 0])
 
     def prices(self, duals: Array) -> tuple[Array, Array]:
-        """In $/MWh: each bus's price, and each line's shadow price."""
+        """In $/MWh: each bus's price, and each line's shadow price.
+
+        price_bt = λ_island(b),t + Σ_l shift_lb · μ_lt, where λ is the dual of a balance, and μ sums
+        those of a line's limits, signed by their direction. Both have a column for each period.
+        """
         known = (self._limit_rows != ABSENT) & (self._limit_rows < len(duals))
         limit = np.where(known, duals[self._limit_rows * known], 0)
         weights = (_DIRECTIONS * limit).sum(axis=0)

@@ -72,10 +72,8 @@ class EnvelopeModel(RedispatchModel):
         unless the model `sheds`: then it also commits no unit that costs more than the penalty.
         """
         super().__init__(program, case, extra_rows)
-        penalty, dearest = (
-            operating_terms(case).imbalance_penalty_per_mwh,
-            self.fleet.dearest_per_mwh,
-        )
+        penalty = operating_terms(case).imbalance_penalty_per_mwh
+        dearest = self.fleet.dearest_per_mwh
         price = self.modest_price if sheds or penalty >= dearest else 2 * dearest
         for wind_mw, probability in zip(sketch.bands_mw, sketch.probabilities, strict=True):
             self.add_outcome(wind_mw, probability, probability * price, whole=whole)

@@ -65,7 +65,7 @@ class OperatedModel(UnitModel):
         for columns, costs in program.added_costs:
             self._extra_costs[columns] += costs
 
-    def blow(self, wind_mw: Array, required_mw: Array) -> None:
+    def set_wind(self, wind_mw: Array, required_mw: Array) -> None:
         """Set the wind that came, and what it requires of the policy's rows."""
         self.program.set_bounds(
             np.append(self.dispatch.wind, self._required),

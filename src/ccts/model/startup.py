@@ -83,7 +83,10 @@ def _cheaper_when_colder(unit: ThermalUnit) -> bool:
 def _force_true_match(
     program: Program, commitment: Commitment, g: int, match: Index, stopped: Index, started: Index
 ) -> None:
-    """Where waiting is cheaper, a start would rather match an older stop than its own."""
+    """Where waiting is cheaper, a start would rather match an older stop than its own.
+
+    So match(s, t) ≥ start_t + stop_s − 1 − Σ_(s<u<t) stop_u. A stop before the horizon counts as 1.
+    """
     periods = np.arange(commitment.stop.shape[1])
     between = (periods > stopped[:, None]) & (periods < started[:, None])
     own_stop = periods == stopped[:, None]

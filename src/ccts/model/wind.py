@@ -36,9 +36,8 @@ def most_supply_mw(case: Case) -> float:
     grid, table = case.grid, case.table
     made = [u.max_mw for u in grid.thermal_units] + [u.max_mw for u in grid.renewable_units]
     made += [unit.discharge_mw for unit in grid.storage_units]
-    given = table(made).clip(0).sum(axis=0) - table(b.load_mw for b in grid.buses).clip(max=0).sum(
-        axis=0
-    )
+    negative_load_mw = table(bus.load_mw for bus in grid.buses).clip(max=0)
+    given = table(made).clip(0).sum(axis=0) - negative_load_mw.sum(axis=0)
     links = sum(abs(link.loss_mw) + abs(link.min_mw) + abs(link.max_mw) for link in grid.dc_links)
     return float(given.max() + links)
 

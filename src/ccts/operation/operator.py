@@ -92,7 +92,7 @@ class Operator:
 
     def operate(self, wind_mw: Array) -> Operated:
         """`wind_mw` is (farms, periods), within the farms' capacity."""
-        required_mw = self._blow(wind_mw)
+        required_mw = self._set_wind(wind_mw)
         if not (answer := self._solve()).found:
             raise InputError(
                 "an outcome has no dispatch, even with load lost and power dumped: check the "
@@ -107,7 +107,7 @@ class Operator:
 
     def with_least_wind(self, wind_mw: Array, weights: Array) -> Array | None:
         """The values of a balanced dispatch that needs little of this wind, if one is found."""
-        self._blow(wind_mw)
+        self._set_wind(wind_mw)
         imbalance = self.model.violations[:1]
         balanced = self._program.fixed(imbalance, np.zeros(1))
         with balanced, self._minimising(self.model.dispatch.wind, weights):
@@ -145,10 +145,10 @@ class Operator:
         assert self._on is not None
         return OutcomeChecker(self.case, self._on)
 
-    def _blow(self, wind_mw: Array) -> Array:
+    def _set_wind(self, wind_mw: Array) -> Array:
         rows = self.model.rows
         required_mw = np.zeros(0) if rows is None else rows.required(wind_mw[None])[0]
-        self.model.blow(wind_mw, required_mw)
+        self.model.set_wind(wind_mw, required_mw)
         return required_mw
 
     def _lessened(self, answer: Answer, column: int) -> Answer:

@@ -53,6 +53,11 @@ class Screen:
         return attrs.evolve(solved.only(solved.is_imbalanced), draws=len(wind_mw))
 
     def _unserved(self, values: Array, wind_mw: Array, *, checked: bool = False) -> Array:
+        """The draws, (draws, farms, periods), that the dispatch in `values` does not serve.
+
+        Where farms lack wind, farm f of the same island makes up spare_f · Σ lack / Σ spare. The
+        arrays between have a row for each draw and period that lacks any, and a column per farm.
+        """
         needed_mw = values[self._block.wind]
         draw, period = np.nonzero((wind_mw < needed_mw - 1e-9).any(axis=1))
         surplus_mw = wind_mw[draw, :, period] - needed_mw[:, period].T

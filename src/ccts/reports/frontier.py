@@ -7,7 +7,7 @@ import attrs
 from ccts.reports.promise import side_by_side
 from ccts.reports.text import MISSING, stated
 from ccts.results.policies import each_policy
-from ccts.results.result import Risk
+from ccts.results.risk import Risk
 from ccts.results.sweep import Sweep, SweepPoint
 
 

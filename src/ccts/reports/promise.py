@@ -8,7 +8,7 @@ from ccts.domain.case import Case
 from ccts.methods import binomial
 from ccts.reports.text import MISSING, percent, stated
 from ccts.results.policies import each_policy
-from ccts.results.result import LostLoadFloor, Risk
+from ccts.results.risk import LostLoadFloor, Risk
 
 Standing: TypeAlias = Literal["certified", "model only", "not shown", "not kept"]
 WORST_FIRST: tuple[Standing, ...] = "not kept", "not shown", "model only", "certified"

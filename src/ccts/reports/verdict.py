@@ -22,7 +22,8 @@ from ccts.reports.promise import (
 )
 from ccts.reports.text import counted, percent, stated
 from ccts.results.policies import each_policy
-from ccts.results.result import LostLoadFloor, Result, Risk
+from ccts.results.result import Result
+from ccts.results.risk import LostLoadFloor, Risk
 
 _FORESIGHT = (
     "Each outcome is dispatched with foresight of its own wind over the whole horizon. An "

@@ -11,8 +11,8 @@ from ccts.domain.fields import about
 from ccts.domain.handover import Handover
 from ccts.domain.schedule import Status
 from ccts.results.policies import PolicyTerms, each_policy, listed_terms
-from ccts.results.result import versions
 from ccts.results.settings import Settings
+from ccts.results.versions import versions
 
 Contender = Literal["certified", "saa", "forecast", "forecast-alone"]
 

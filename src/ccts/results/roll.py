@@ -10,9 +10,10 @@ from ccts.domain.case import Case
 from ccts.domain.display import Summarised
 from ccts.domain.fields import Absent, about
 from ccts.domain.schedule import Costs, Schedule, Status
-from ccts.results.result import LostLoadFloor, Risk, versions
+from ccts.results.risk import LostLoadFloor, Risk
 from ccts.results.settings import Settings
 from ccts.results.summary import dollars
+from ccts.results.versions import versions
 
 
 @attrs.frozen(kw_only=True)

@@ -10,9 +10,9 @@ from ccts.domain.case import Case
 from ccts.domain.display import Summarised
 from ccts.domain.fields import SAME_ARRAY, Array, about, frozen
 from ccts.domain.schedule import Costs
-from ccts.results.result import versions
 from ccts.results.settings import Settings
 from ccts.results.summary import dollars
+from ccts.results.versions import versions
 
 Source = Literal["draws", "scenarios", "actual"]
 

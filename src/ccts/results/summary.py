@@ -9,7 +9,8 @@ from ccts.domain.several_policies import policy_called
 from ccts.results.policies import each_policy
 
 if TYPE_CHECKING:
-    from ccts.results.result import LostLoadFloor, Result, Risk
+    from ccts.results.result import Result
+    from ccts.results.risk import LostLoadFloor, Risk
 
 
 def result_rows(result: "Result") -> Iterator[tuple[str, str]]:

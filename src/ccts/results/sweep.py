@@ -9,9 +9,10 @@ from ccts.domain.display import Summarised
 from ccts.domain.fields import about
 from ccts.domain.schedule import Status
 from ccts.results.policies import PolicyTerms, listed_terms
-from ccts.results.result import LostLoadFloor, Risk, versions
+from ccts.results.risk import LostLoadFloor, Risk
 from ccts.results.settings import Settings
 from ccts.results.summary import dollars, lost_load
+from ccts.results.versions import versions
 
 
 @attrs.frozen(kw_only=True)

@@ -85,9 +85,8 @@ class Store:
 
     @property
     def _final_mwh(self) -> float:
-        return (
-            self.unit.initial_mwh if self.unit.final_mwh is None else self.unit.final_mwh
-        ) or 0.0
+        unit = self.unit
+        return (unit.initial_mwh if unit.final_mwh is None else unit.final_mwh) or 0.0
 
     @property
     def _range_at_end(self) -> tuple[float, float]:
@@ -115,7 +114,11 @@ class Store:
 
     @functools.cached_property
     def _viable_mwh(self) -> tuple[Array, Array]:
-        """The least and the most at the end of each period, if the grid takes and gives freely."""
+        """The least and the most at the end of each period, if the grid takes and gives freely.
+
+        Backwards from the end, by −drawn_t ≤ level_t − kept · level_(t−1) ≤ gained_t, where `kept`
+        is the share of a level that lasts a period.
+        """
         least, most = self._series("min_mwh").copy(), self._series("capacity_mwh").copy()
         least[-1] = self._range_at_end[0]
         drawn = (

@@ -40,7 +40,7 @@ def distribution_over(case: Case, periods: range) -> WindDistribution | None:
             return joined_days(history, periods, case.start_date, LEAST_DAYS)
         forecast_mw, actual_mw = history.forecast_mw[..., part], history.actual_mw[..., part]
         return attrs.evolve(history, forecast_mw=forecast_mw, actual_mw=actual_mw)
-    if type(wind).calibration is not WindDistribution.calibration:
+    if wind._is_calibrated:
         raise InputError(
             f"uncertainty: {type(wind).__name__} cannot be cut to a window, as its calibration() "
             "speaks only of the whole case"

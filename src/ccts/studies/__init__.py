@@ -1,1 +1,1 @@
-"""Many solves that answer one question: sweeps and backtests."""
+"""Many solves that answer one question: sweeps, backtests, simulations and rolling horizons."""

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 import attrs
@@ -90,21 +90,20 @@ class Stepper:
         if self.actual_mw is None:
             return None
         grid, size = self.windows.case.grid, self.windows.step
-        lost_mw, dumped_mw = (
-            {
-                bus.name: tuple(mw for rows in by_step for mw in rows.get(bus.name, (0.0,) * size))[
-                    : len(periods)
-                ]
-                for bus in grid.buses
-                if any(bus.name in rows for rows in by_step)
+
+        def joined(by_step: list[Mapping[str, tuple[float, ...]]]) -> dict[str, tuple[float, ...]]:
+            """A step lists only the buses that had any."""
+            names = [bus.name for bus in grid.buses if any(bus.name in rows for rows in by_step)]
+            found = {
+                n: [mw for rows in by_step for mw in rows.get(n, (0.0,) * size)] for n in names
             }
-            for by_step in ([s.lost_load_mw for s in steps], [s.dumped_mw for s in steps])
-        )
+            return {name: tuple(mw[: len(periods)]) for name, mw in found.items()}
+
         came = zip(grid.wind_farms, self.actual_mw[:, periods.start : periods.stop], strict=True)
         return Operation(
             actual_mw={farm.name: frozen(mw) for farm, mw in came},
-            lost_load_mw=lost_mw,
-            dumped_mw=dumped_mw,
+            lost_load_mw=joined([step.lost_load_mw for step in steps]),
+            dumped_mw=joined([step.dumped_mw for step in steps]),
             imbalance_penalty_per_mwh=self.imbalance_penalty,
         )
 

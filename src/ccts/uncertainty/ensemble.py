@@ -52,7 +52,7 @@ class EnsembleDistribution(WindDistribution):
         return self._for_case(case, self.wind_mw.take(chosen, axis=0))
 
     def shortage(self, case: Case, committed_mw: Array) -> tuple[Array, Array]:
-        short_mw = committed_mw - self._for_case(case, self.wind_mw)
+        short_mw = committed_mw - self._for_case(case, self.wind_mw)  # (members, farms, periods)
         return (
             np.einsum("m,mft->ft", self._weights, short_mw.clip(0)),
             np.einsum("m,mft->ft", self._weights, short_mw >= 0).clip(max=1),

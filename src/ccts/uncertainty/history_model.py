@@ -29,12 +29,15 @@ class Scores:
     """Correlated normal scores, located among the knots so that any day's quantiles apply."""
 
     cell: NDArray[np.intp]
+    """(scenarios, farms, periods): the knot below each score, as a flat index of the quantiles."""
     fraction: NDArray[np.floating]
+    """How far it is from there to the next."""
 
     def first(self, count: int) -> "Scores":
         return Scores(self.cell[:count], self.fraction[:count])
 
     def wind(self, quantiles_mw: Array) -> Array:
+        """q[cell] + fraction · (q[cell + 1] − q[cell]), for q as (farms, periods, knots)."""
         wind: Array = np.diff(quantiles_mw, append=0.0).take(self.cell)
         wind *= self.fraction
         wind += quantiles_mw.take(self.cell)
@@ -87,7 +90,7 @@ class ErrorModel:
         return quantiles.clip(0, capacity_mw[..., None])
 
     def scores(self, normals: NDArray[np.floating]) -> Scores:
-        """From independent standard normals, as (scenarios, farms, periods)."""
+        """farm_root · Z · period_rootᵀ, for independent normals Z, (scenarios, farms, periods)."""
         _, farms, periods = normals.shape
         over_time = normals.reshape(-1, periods) @ self.period_root.T.astype(normals.dtype)
         across = (self.farm_root / _SPACING).astype(normals.dtype)

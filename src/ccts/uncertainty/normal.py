@@ -69,6 +69,11 @@ class NormalDistribution(WindDistribution):
         return self._wind(case, special.ndtri(points).reshape(len(points), *case.wind_shape))
 
     def shortage(self, case: Case, committed_mw: Array) -> tuple[Array, Array]:
+        """E[max(0, committed − wind)] and P(wind ≤ committed), as (farms, periods).
+
+        Unclipped, the first is L(x) = (x − μ) Φ(z) + σ φ(z), with z = (x − μ) / σ. Clipped to
+        [0, C], it is L(min(x, C)) − L(0) + max(0, x − C).
+        """
         mean, deviation = self._moments(case)
 
         def unclipped(level: Array | float) -> tuple[Array, Array]:

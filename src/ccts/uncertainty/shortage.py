@@ -90,12 +90,11 @@ class Shortage:
             return np.diff(self.sorted_mw, axis=0, prepend=0), slopes
         points = np.concatenate([0 * self.sorted_mw[:1], self.quantiles(_TANGENTS)])
         values, slopes = np.stack([self.tangent(point) for point in points], axis=1)
-        # Two neighbouring tangents cross somewhere between their points.
+        # Two neighbouring tangents cross between their points, at x₀ + (s₁ Δx − Δvalue) / Δs.
         width, turn = np.diff(points, axis=0), np.diff(slopes, axis=0)
         short = slopes[1:] * width - np.diff(values, axis=0)
-        crossings = points[:-1] + np.divide(short, turn, out=width.copy(), where=turn > 1e-12).clip(
-            0, width
-        )
+        onward = np.divide(short, turn, out=width.copy(), where=turn > 1e-12)
+        crossings = points[:-1] + onward.clip(0, width)
         return np.diff(crossings, axis=0, prepend=0), slopes
 
     def quantiles(self, count: int) -> Array:

@@ -91,10 +91,8 @@ def _risk_problems(result: Result, promises: Promises, evidence: Evidence) -> It
     if (risk := result.imbalance_risk) is None:
         yield Problem("imbalance_risk", _MISSING)
     else:
-        stated, seen = (
-            (risk.estimate, risk.upper_limit),
-            (screened.imbalanced_draws, screened.draws),
-        )
+        stated = risk.estimate, risk.upper_limit
+        seen = screened.imbalanced_draws, screened.draws
         yield from certificate_problems(
             "imbalance_risk", risk, operating_terms(case).imbalance_risk
         )

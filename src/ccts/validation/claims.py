@@ -10,7 +10,8 @@ from ccts.domain.schedule import Costs
 from ccts.errors import Problem
 from ccts.methods import binomial
 from ccts.results.policies import each_policy
-from ccts.results.result import LostLoadFloor, Result, Risk, together
+from ccts.results.result import Result
+from ccts.results.risk import LostLoadFloor, Risk, together
 
 _FALSE_ALARM = 1e-6
 

@@ -9,7 +9,7 @@ from ccts.domain.case import Case
 from ccts.domain.recourse import redispatch_of
 from ccts.errors import InputError
 from ccts.methods.evidence import draws_for
-from ccts.methods.redispatch.evidence import affordable_solves
+from ccts.methods.redispatch.sizes import affordable_solves
 from ccts.results.result import Result, Validation
 from ccts.results.settings import Settings
 from ccts.uncertainty.draws import distribution_of

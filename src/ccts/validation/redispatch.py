@@ -14,9 +14,10 @@ from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.execution.tasks import TaskRunner
 from ccts.methods.redispatch.bound import lower_bound
-from ccts.methods.redispatch.evidence import Examiner, Sizes
+from ccts.methods.redispatch.evidence import Examiner
 from ccts.methods.redispatch.promises import Promises
 from ccts.methods.redispatch.results import commitment_of, is_certified
+from ccts.methods.redispatch.sizes import Sizes
 from ccts.methods.redispatch.surrogate import is_imbalance_cheap
 from ccts.methods.solve import out_of_time, solve_redispatch
 from ccts.results.result import Result, Validation

@@ -7,6 +7,7 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.methods import bernstein
 from ccts.uncertainty.draws import Stream, generator
 from ccts.uncertainty.samplers import MonteCarloSampler
 from ccts.uncertainty.shortage import Shortage, penalties, shortage_costs
@@ -40,17 +41,9 @@ class ShortageTally:
         return np.concatenate([[costs.sum(), (costs**2).sum()], np.transpose(below).ravel()])
 
     def upper_cost(self, sums: Array, draws: int, error: float) -> float:
-        """The empirical Bernstein limit of Maurer and Pontil; no cost exceeds that of no wind."""
+        """On the expected cost of shortage. No outcome costs more than one without wind."""
         most = float((penalties(self.case) * self.committed_mw).sum())
-        mean = sums[0] / draws
-        variance = max(0.0, sums[1] - draws * mean**2) / (draws - 1)
-        log = math.log(2 / error)
-        return min(
-            most,
-            float(mean)
-            + math.sqrt(2 * variance * log / draws)
-            + 7 * most * log / (3 * (draws - 1)),
-        )
+        return float(bernstein.upper_limit(sums[0], sums[1], draws, most, error))
 
     def lower_function(self, sums: Array, draws: int, error: float) -> Shortage:
         """Below the expected shortage of every schedule at once.

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ccts
-from ccts.methods.redispatch import evidence
+from ccts.methods.redispatch import evidence, sizes
 from ccts.methods.redispatch.surrogate import Surrogate
 from ccts.methods.solve import solve_here
 from ccts.solving import control
@@ -17,7 +17,7 @@ from tests import known_redispatch as known
 
 @pytest.fixture(autouse=True)
 def few_solves(monkeypatch):
-    monkeypatch.setattr(evidence, "_SOLVES", (200, 400))
+    monkeypatch.setattr(sizes, "_SOLVES", (200, 400))
 
 
 @pytest.mark.parametrize("risks", [(0.1, 0.04), (None, 0.04), (0.05, None), (None, None)], ids=str)

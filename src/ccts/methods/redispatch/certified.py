@@ -13,12 +13,13 @@ import numpy as np
 
 from ccts.domain.case import Case
 from ccts.methods.evidence import OUT_OF_TIME, result_of
-from ccts.methods.redispatch.evidence import Examiner, Rehearsal, Sizes, likely_sizes
+from ccts.methods.redispatch.evidence import Examiner, Rehearsal
 from ccts.methods.redispatch.findings import findings, is_past_testing
 from ccts.methods.redispatch.infeasibility import proven_infeasible
 from ccts.methods.redispatch.plan import cheapest_plan, without_plan
 from ccts.methods.redispatch.promises import Promises
 from ccts.methods.redispatch.results import is_certified, with_costs, with_risks
+from ccts.methods.redispatch.sizes import Sizes, likely_sizes
 from ccts.methods.redispatch.steering import Steering
 from ccts.methods.redispatch.surrogate import Aim, Proposal, Surrogate, is_imbalance_cheap
 from ccts.network.dc import Network

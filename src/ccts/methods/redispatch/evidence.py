@@ -21,35 +21,26 @@ from ccts.domain.recourse import operating_terms
 from ccts.domain.schedule import Costs, costs_of
 from ccts.errors import InputError
 from ccts.methods import binomial
-from ccts.methods.evidence import draws_for
-from ccts.methods.redispatch.promises import Promises, Target
+from ccts.methods.redispatch.promises import Promises
+from ccts.methods.redispatch.sizes import (
+    SCREENED_SOLVES,
+    Sizes,
+    affordable_sizes,
+    affordable_solves,
+    enough_draws,
+)
 from ccts.model.wind import most_demand_mw, most_supply_mw
 from ccts.operation.operator import Operator
 from ccts.operation.screen import Screen
 from ccts.operation.trials import Tester, Trials
-from ccts.policies.rows import Counts
-from ccts.results.result import Risk
+from ccts.results.risk import Risk
 from ccts.results.settings import Settings
 from ccts.solving.control import Control
 from ccts.uncertainty.draws import Stream, batches, generator
 
-_WORK = 8e6  # Solves times elements times periods, for one test.
-_SOLVES = 200, 4_000
-_SCREENED_SOLVES = 800
 _COST_SOLVES, _COST_DRAWS = 1_000, 40_000  # For the cost of operating, and that of imbalance.
-_ROUNDING_WORK = 4  # Times as much, with quick starts.
-_EVENTS = 5_000
-_FEWEST_EVENTS = 20
-_MOST_OPERATED = 100_000
 _FIRST_BATCH = 100
 _ENOUGH_FAILURES = 300
-
-
-class Sizes(NamedTuple):
-    """How many draws are operated, and how many screened."""
-
-    operated: int
-    screened: int
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -108,17 +99,6 @@ def standard_error(trials: Trials, values: Array) -> float:
     return math.sqrt(squares / max(1, trials.draws - 1) / trials.draws)
 
 
-def affordable_solves(case: Case) -> int:
-    rounds = any(unit.quick_start for unit in case.grid.thermal_units)
-    return int(np.clip(min(_WORK / case._size, _SOLVES[1]) / _ROUNDING_WORK**rounds, *_SOLVES))
-
-
-def likely_sizes(case: Case, promises: Promises) -> Sizes:
-    """Before any rehearsal: as if the screen left twice the draws that fail."""
-    share = min(1.0, 2 * promises.imbalance.least_risk)
-    return _most(case, promises, 1.0, share)
-
-
 @attrs.define(eq=False)
 class Examiner:
     """Of one commitment. Its methods raise `OutOfTimeError` past the deadline."""
@@ -131,7 +111,7 @@ class Examiner:
     def rehearse(self, promises: Promises, effort: float = 0.4) -> Rehearsal:
         """On the same draws for every commitment, with `effort` times the solves of a test."""
         solves, policy = affordable_solves(self.case), promises.policy
-        most = _most(self.case, promises, 0.0, 0.0)
+        most = affordable_sizes(self.case, promises, 0.0, 0.0)
 
         def is_screened(trials: Trials) -> bool:
             risk = min(promises.imbalance.least_risk, 0.01)
@@ -151,7 +131,7 @@ class Examiner:
             self._screen.trials,
             self._screen.tester,
             self._draws(most.screened, Stream.REHEARSAL, 1),
-            min(solves, _SCREENED_SOLVES) * effort,
+            min(solves, SCREENED_SOLVES) * effort,
             is_screened,
         )
         operated, work = self._rehearsed(
@@ -161,11 +141,11 @@ class Examiner:
             solves * effort,
             is_operated,
         )
-        most = _most(self.case, promises, work.solves, screen_work.solves)
+        most = affordable_sizes(self.case, promises, work.solves, screen_work.solves)
         for_cost = round(min(solves, _COST_SOLVES) / max(work.solves, 1e-9))
         needed = Sizes(
-            _enough(policy, operated.broken_draws, operated.draws, for_cost, most.operated),
-            _enough(
+            enough_draws(policy, operated.broken_draws, operated.draws, for_cost, most.operated),
+            enough_draws(
                 promises.imbalance,
                 np.array([screened.imbalanced_draws]),
                 screened.draws,
@@ -248,28 +228,3 @@ class _Work(NamedTuple):
 
 def _is_far_below(events: int, draws: int, risk: float) -> bool:
     return binomial.upper_limit(events, draws, 1e-4) < risk / 2
-
-
-def _enough(target: Target | None, events: Counts, draws: int, fewest: int, most: int) -> int:
-    """Draws with which a test is likely to pass, after a rehearsal's count."""
-    size, feared = fewest, [binomial.upper_limit(each, draws, 0.01) for each in events.tolist()]
-    while target is not None and size < most and (target.safe_risks(size) < feared).any():
-        size *= 2
-    return min(size, most)
-
-
-def _most(case: Case, promises: Promises, operated: float, screened: float) -> Sizes:
-    """From the solves that a draw takes in each set."""
-
-    def size(target: Target | None, solves: float, per_draw: float, limit: float) -> int:
-        least = 1.0 if target is None else target.least_risk
-        risk = 0.01 if least == 1 else least
-        fewest = _FEWEST_EVENTS / risk if 0 < least < 1 else 0
-        wanted = min(draws_for(case, risk, _EVENTS), limit)
-        return round(min(wanted, max(fewest, solves / max(per_draw, 1e-9))))
-
-    solves = affordable_solves(case)
-    return Sizes(
-        size(promises.policy, solves, operated, _MOST_OPERATED),
-        size(promises.imbalance, min(solves, _SCREENED_SOLVES), screened, math.inf),
-    )

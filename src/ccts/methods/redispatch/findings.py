@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ccts.domain.distribution import WindDistribution
 from ccts.domain.several_policies import policy_called
 from ccts.methods import binomial
 from ccts.methods.redispatch.promises import Promises
 from ccts.results.policies import each_policy
-from ccts.results.result import Result, Risk
+from ccts.results.result import Result
+from ccts.results.risk import Risk
 from ccts.uncertainty.draws import distribution_of
 
 
@@ -33,7 +33,7 @@ class _Claim(NamedTuple):
 
 def findings(result: Result, promises: Promises) -> Iterator[str]:
     # A calibrated distribution would hold any other promise to a risk of its own.
-    is_truth = type(distribution_of(result.case)).calibration is WindDistribution.calibration
+    is_truth = not distribution_of(result.case)._is_calibrated
     for claim in _claims(result, promises):
         risk = claim.risk
         share = f"{risk.estimate:.2%} of {risk.draws:,} fresh draws"

@@ -8,8 +8,8 @@ import numpy as np
 from ccts.domain.case import Case
 from ccts.domain.recourse import operating_terms
 from ccts.methods import binomial
-from ccts.methods.redispatch.evidence import affordable_solves
 from ccts.methods.redispatch.limits import floors_of
+from ccts.methods.redispatch.sizes import affordable_solves
 from ccts.model.bounding import BoundingModel
 from ccts.operation.operator import Operator
 from ccts.operation.trials import OutOfTimeError, Tester, Trials

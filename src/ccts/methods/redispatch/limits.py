@@ -9,7 +9,7 @@ from ccts.allocation.tails import row_floors
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.domain.recourse import operating_terms
-from ccts.methods import binomial
+from ccts.methods import bernstein, binomial
 from ccts.model.bounding import Cells, Floors
 from ccts.policies.rows import PolicyRows, per_risk
 from ccts.uncertainty.draws import batches
@@ -64,8 +64,8 @@ def least_shortage(case: Case, rng: np.random.Generator, error: float) -> Shorta
 def cells_of(case: Case, edges: Array, rng: np.random.Generator, error: float) -> Cells:
     """Each period's outcomes, split by their total wind at about the probabilities in `edges`.
 
-    A cell's probability has a Clopper–Pearson limit, and its mean wind the empirical Bernstein
-    limit of Maurer and Pontil. What probability is left over has unlimited wind.
+    A cell's probability has a Clopper–Pearson limit, and its mean wind an empirical Bernstein
+    limit. What probability is left over has unlimited wind.
     """
     guide_mw = np.concatenate([w.sum(axis=1) for w in batches(case, _GUIDE_DRAWS, rng)])
     tops_mw = np.quantile(guide_mw, edges[1:], axis=0)
@@ -75,11 +75,9 @@ def cells_of(case: Case, edges: Array, rng: np.random.Generator, error: float) -
     sums = _Sums.over(case, tops_mw, draws, rng)
 
     error /= 2 * sums.counts.size
-    log, count = math.log(2 * len(case.capacity_mw) / error), sums.counts[:, None].clip(2)
-    most_mw, mean_mw = np.minimum(tops_mw[:, None], case.capacity_mw), sums.wind / count
-    variance = (sums.squares - count * mean_mw**2).clip(0) / (count - 1)
-    margin_mw = np.sqrt(2 * variance * log / count) + 7 * most_mw * log / (3 * (count - 1))
-    winds_mw = np.minimum(mean_mw + margin_mw, most_mw)
+    count, farms = sums.counts[:, None].clip(2), len(case.capacity_mw)
+    most_mw = np.minimum(tops_mw[:, None], case.capacity_mw)  # (cells, farms, periods)
+    winds_mw = bernstein.upper_limit(sums.wind, sums.squares, count, most_mw, error / farms)
     if is_capped and len(tops_mw) == 1:
         return Cells(winds_mw=winds_mw, probabilities=np.ones((1, case.periods)))
     least = np.vectorize(binomial.lower_limit, otypes=[float])(

@@ -12,7 +12,7 @@ from ccts.domain.recourse import operating_terms
 from ccts.methods import binomial
 from ccts.methods.evidence import Promise
 from ccts.policies.rows import Counts, PolicyRows, per_risk
-from ccts.results.result import Risk
+from ccts.results.risk import Risk
 
 _DOUBT = 0.1
 _SLACK = 0.1

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from ccts.domain.fields import Array
 from ccts.domain.recourse import operating_terms
-from ccts.methods.redispatch.evidence import Rehearsal, Sizes
+from ccts.methods.redispatch.evidence import Rehearsal
+from ccts.methods.redispatch.sizes import Sizes
 from ccts.methods.redispatch.surrogate import Aim, Proposal, Surrogate
 from ccts.model.envelopes import Guard
 from ccts.operation.operator import Operator
@@ -174,7 +175,11 @@ class Steering:
         return self.surrogate.outside(self.surrogate.required(trials.wind_mw), proposal.totals_mw)
 
     def _cures(self, failures: Failures, limits: Array | float) -> tuple[Array, NDArray[np.bool_]]:
-        """For each group: the factor on its envelope's risk, and the outcomes to guard against."""
+        """For each group: the factor on its envelope's risk, and the outcomes to guard against.
+
+        They are (groups,) and (outcomes, groups). The factor is (aim − left) / foreseen, where
+        `left` is the share of unforeseen failures that get no guard.
+        """
         factors, wanted = np.ones(len(failures.risks)), np.zeros(failures.foreseen.shape, bool)
         shares, aims = failures.shares, np.broadcast_to(_AIM * limits, len(factors))
         for group in np.flatnonzero(failures.risks > limits):
@@ -234,9 +239,8 @@ class Steering:
             if not self._hopeless.get(_key(wind_mw, failures.is_policy)):
                 yield guard(wind_mw, severity_mw.max(axis=0) > 0)
                 return
-        others = np.argsort(-severity_mw.max(axis=1), kind="stable")[
-            : severity_mw.any(axis=1).sum()
-        ]
+        by_severity = np.argsort(-severity_mw.max(axis=1), kind="stable")
+        others = by_severity[: severity_mw.any(axis=1).sum()]
         chosen = list(dict.fromkeys([*worst[failing], *others[:2]]))
         for index in chosen[: _GUARDS if self.surrogate.is_small else 1]:
             yield guard(winds_mw[index], wanted[index, rows.group_of])

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ccts.domain.case import Case
 from ccts.domain.schedule import Costs
 from ccts.reports.promise import worst_standing
-from ccts.results.result import Result, Risk
+from ccts.results.result import Result
+from ccts.results.risk import Risk
 from ccts.results.sweep import SweepPoint
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
