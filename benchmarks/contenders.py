@@ -25,7 +25,7 @@ from ccts.model.builder import CommitmentModel
 from ccts.uncertainty.draws import Stream, generator
 from ccts.uncertainty.shortage import Shortage
 from tests.closed_form import POLICIES
-from tests.grown import with_farms
+from tests.grown import with_farms, with_periods
 from tests.reference.model import solve_reference
 
 GAP = 0.001
@@ -65,6 +65,11 @@ def farmed(seed, policy, farms, correlation):
     case = with_farms(farms, correlation)
     promise = POLICIES[policy](utilization=case.policy.utilization, risk=case.policy.risk)
     return _solving(attrs.evolve(case, policy=promise), ccts.Settings(seed=seed))
+
+
+def prolonged(seed, policy, periods, utilization, gap):
+    promise = POLICIES[policy](utilization=utilization, risk=load("six-bus").policy.risk)
+    return _solving(with_periods(periods, promise), ccts.Settings(seed=seed, gap=gap))
 
 
 def _solving(case, settings):

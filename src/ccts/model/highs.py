@@ -126,6 +126,9 @@ class HighsProgram(Program):
             self._call("clearSolver")
             self._has_basis = False
 
+    def set_sides(self, rows: Index, least: Array, most: Array) -> None:
+        self._call("changeRowsBoundsBySet", len(rows), rows, least, most)
+
     def make_integer(self, columns: Index) -> None:
         self.integer[columns] = True  # Each solve passes on which columns are.
 

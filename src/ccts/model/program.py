@@ -71,6 +71,7 @@ class Program:
         """Called now and then while branching, by a solver that can."""
         self._switches = Switches()
         self._kinds: dict[str, list[slice]] = {}
+        self._tables: list[tuple[slice, int]] = []
         self._block, self._is_folding = _Block(), False
         self.add_columns("nothing", (), upper=0)  # Python-MIP will not solve without a column.
 
@@ -95,6 +96,8 @@ class Program:
         self.integer = np.append(self.integer, np.full(count, integer))
         self.costs = np.append(self.costs, flat[2])
         self._kinds.setdefault(name.rstrip("_0123456789"), []).append(slice(first, first + count))
+        if len(shape) > 1:
+            self._tables.append((slice(first, first + count), shape[-1]))
         return np.arange(first, first + count).reshape(shape)
 
     def add_costs(self, columns: Index, costs: Array) -> None:
@@ -160,6 +163,14 @@ class Program:
         parts = (part for name in names for part in self._kinds.get(name, ()))
         return np.concatenate([np.arange(0), *(np.arange(p.start, p.stop) for p in parts)])
 
+    def column_periods(self, periods: int) -> Index:
+        """Each column's period, if it was added in a table of that many. Otherwise absent."""
+        period = np.full(len(self.integer), ABSENT)
+        for columns, width in self._tables:
+            if width == periods:
+                period[columns] = np.arange(columns.stop - columns.start) % periods
+        return period
+
     def set_costs(self, costs: Array) -> None:
         """Minimise these in place of `costs`, which stay as they were."""
         for variable, cost in zip(self._model.vars, costs.tolist(), strict=True):
@@ -176,6 +187,10 @@ class Program:
 
     def matrix(self) -> Matrix:
         """The program as it stands, if it `can_be_copied`."""
+        raise NotImplementedError
+
+    def set_sides(self, rows: Index, least: Array, most: Array) -> None:
+        """Change what some rows must lie between, in a program that `can_be_copied`."""
         raise NotImplementedError
 
     @property

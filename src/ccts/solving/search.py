@@ -22,6 +22,8 @@ from ccts.model.program import Answer, Program, Stop
 from ccts.model.reduction import reduced
 from ccts.model.terms import Index
 from ccts.solving.control import Control, Standing
+from ccts.solving.horizon.long_rows import Relaxer
+from ccts.solving.horizon.windows import Windows, is_long
 from ccts.solving.neighbourhoods import fractional, neighbourhoods
 from ccts.solving.tree.counting import branch_on_counts, counts_pay
 
@@ -47,6 +49,7 @@ class Search(Generic[M]):
         self.best: Answer | None = None
         self.bound = -math.inf
         self._start: Array | None = None
+        self._relaxer = Relaxer(model)
         self._said = time.monotonic()
 
     @property
@@ -65,7 +68,13 @@ class Search(Generic[M]):
         if not relaxed.found:
             return self.status(relaxed.stop)
         self.prove(relaxed.bound)
-        if self.best is None:
+        if is_long(self.model):
+            windows = Windows(self, relaxed)
+            windows.round()
+            if windows.is_infeasible:
+                return self.status("infeasible")
+            windows.close()
+        elif self.best is None:
             self.control.say("Rounding the relaxation")
             self.round(relaxed, slice(1 if counts_pay(self._program) else None))
         return self.branch()
@@ -83,7 +92,7 @@ class Search(Generic[M]):
 
     def branch(self) -> Status:
         """Close the gap, solving again whenever the answer shows rows to be missing."""
-        if counts_pay(self._program):
+        if counts_pay(self._program) and not is_long(self.model):
             branch_on_counts(self)
         while not self.closed and self.control.seconds():
             self.control.say("Branching")
@@ -107,7 +116,7 @@ class Search(Generic[M]):
         """The linear optimum with every line respected. Its objective is the exact cost."""
         precision = self.gap / 30 if precision is None else precision
         while True:
-            answer = self._program.relax(self.control.seconds() if seconds is None else seconds)
+            answer = self._relaxer.relax(self.control.seconds() if seconds is None else seconds)
             if not answer.found:
                 return answer
             tolerance = max(precision, 1e-10) * abs(answer.objective) + 1e-8
@@ -121,6 +130,9 @@ class Search(Generic[M]):
             return
         if not fractional(self.model, relaxed.values).any():
             self.consider(relaxed.values)
+            return
+        if is_long(self.model):
+            Windows(self, relaxed).round()
             return
         self.model.surround(relaxed.values, tangents=True)
         for columns in neighbourhoods(self.model, relaxed.values)[widths]:
