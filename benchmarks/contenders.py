@@ -67,8 +67,9 @@ def farmed(seed, policy, farms, correlation):
     return _solving(attrs.evolve(case, policy=promise), ccts.Settings(seed=seed))
 
 
-def prolonged(seed, policy, periods, utilization, gap):
-    promise = POLICIES[policy](utilization=utilization, risk=load("six-bus").policy.risk)
+def prolonged(seed, policy, periods, gap):
+    own = load("six-bus").policy
+    promise = POLICIES[policy](utilization=own.utilization, risk=own.risk)
     return _solving(with_periods(periods, promise), ccts.Settings(seed=seed, gap=gap))
 
 

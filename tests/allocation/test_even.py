@@ -55,6 +55,18 @@ def test_each_of_several_policies_has_its_own_allowance():
     assert 0.93 * 0.6 < stats.norm.sf(committed_mw[1] - 80, 100, 20) <= 0.6
 
 
+def test_tight_periods_bear_more_of_the_risk_where_rows_are_too_many_to_fit(monkeypatch):
+    monkeypatch.setattr("ccts.methods.fitting_sample._TAIL_VALUES", 300_000)
+    monkeypatch.setattr("ccts.methods.evidence._MOST_VALUES", 0)
+    load_mw = np.resize([145, *[500] * 99], PERIODS)
+    result = ccts.solve(long_case([100], load_mw=load_mw))
+    assert result.risk.certified
+    assert any("evenly" in note for note in result.notes)
+    committed_mw = np.array(result.schedule.wind_farms["W"].committed_mw)
+    assert committed_mw[load_mw == 145] == pytest.approx(145)
+    assert 0.75 * RISK < 1 - stats.norm.cdf(committed_mw, 100, 20).prod() <= RISK
+
+
 @pytest.fixture
 def six_are_many(monkeypatch):
     monkeypatch.setattr("ccts.methods.fitting_sample._MANY_ROWS", 2)

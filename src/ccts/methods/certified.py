@@ -118,7 +118,8 @@ class Certifier:
             if self.effort is None and self._raises_effort(promise, sample, search):
                 sample = self._sample(promise, index) or sample
             allocation = sample.solve(problem, search)
-            if uneven := self._instead_of_even(allocation, promise, index):
+            is_unmet = allocation.outcome.status == "infeasible"
+            if is_unmet and (uneven := self._instead_of_even(sample, promise, problem, index)):
                 sample, allocation = uneven, uneven.solve(problem, problem.search())
             if allocation.outcome.schedule is None:
                 return self._failure(allocation)
@@ -140,13 +141,13 @@ class Certifier:
         return Certification(self._without_schedule(reason, basis), conclusive=sample is None)
 
     def _instead_of_even(
-        self, allocation: Allocation, promise: Promise, index: int
+        self, sample: FittingSample, promise: Promise, problem: CommitmentProblem, index: int
     ) -> FittingSample | None:
-        """One tight period may put even levels out of reach. Advice has no time for a full fit."""
-        if allocation.ending != "even" or allocation.outcome.status != "infeasible":
+        """One tight period may put even levels out of reach. Advice has no time for another fit."""
+        if not (isinstance(sample, EvenSample) and self.explained):
             return None
-        sample = self._sample(promise, index, by_row=True) if self.explained else None
-        return None if isinstance(sample, EvenSample) else sample
+        by_row = self._sample(promise, index, by_row=True)
+        return sample.within_reach(problem) if isinstance(by_row, EvenSample) else by_row
 
     def _own(self, promise: Promise, outcome: Outcome) -> Promise | None:
         """The promise calibrated for this schedule's levels, if that is worth solving again for."""

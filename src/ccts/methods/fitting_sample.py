@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccts.allocation.atoms import Atoms
-from ccts.allocation.even import EvenSample, even_levels_mw
+from ccts.allocation.even import EvenSample
 from ccts.allocation.levels import DiffuseSample, DiscreteSample, FittingSample
 from ccts.allocation.tails import tails_of
 from ccts.domain.fields import Array
@@ -78,10 +78,8 @@ def fitting_sample(
         return DiscreteSample(whole, allowed(whole), atoms)
     if (are_many & (fitted > (1 if by_row else _FLATTERY) * allowed(size, 0))).any():
         size = min(whole, max(size, _TAIL_VALUES // len(groups)))
-        wind = batches(promise.case, _GUIDE_DRAWS, generator(settings.seed, Stream.GUIDE))
-        guide = map(rows.required, wind)
-        levels_mw = even_levels_mw(guide, required(size), groups, allowed(size, 0))
-        return EvenSample(size, allowed(size, 0), levels_mw)
+        guide = functools.partial(_guide, promise, settings)
+        return EvenSample(size, allowed(size, 0), groups, guide, functools.partial(required, size))
     tails = tails_of(required(size), groups, allowed(size), size)
     return DiffuseSample(
         size, allowed(size), tails, lambda: np.concatenate(list(required(_REDUCED_DRAWS)))
@@ -94,6 +92,11 @@ def _known_atoms(promise: Promise, size: int) -> Atoms | None:
         return None
     wind_mw, probabilities = members
     return Atoms.in_proportion(promise.rows.required(wind_mw), probabilities, size)
+
+
+def _guide(promise: Promise, settings: Settings) -> Iterator[Array]:
+    wind = batches(promise.case, _GUIDE_DRAWS, generator(settings.seed, Stream.GUIDE))
+    return map(promise.rows.required, wind)
 
 
 def _requirements(promise: Promise, settings: Settings, index: int, size: int) -> Iterator[Array]:

@@ -1,7 +1,7 @@
 """Why a case is infeasible, in the user's terms, from solves in which rows may be broken."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import attrs
 import numpy as np
@@ -42,13 +42,11 @@ def explain(
     control = attrs.evolve(control, deadline=min(control.deadline, time.time() + _SECONDS))
     if stuck := tuple(ramp_conflicts(case, control)):
         return stuck
-    free_wind = Shortage.of_sample(case.capacity_mw.clip(max=1e9) * np.ones((1, *case.wind_shape)))
-    unpriced = attrs.evolve(case, shortage_penalty_per_mwh=0.0)
 
     def blame(suspects: tuple[Family, ...], others: list[Family]) -> tuple[str, ...] | None:
         """Empty if breaking these rows is not enough, and None if time runs out."""
         prices = dict.fromkeys(others, 1e-3) | dict.fromkeys(suspects, 1.0)
-        model = CommitmentModel(control.open(), unpriced, free_wind, extra_rows, prices)
+        model = elastic_model(case, extra_rows, control, prices)
         if not any(model.slacks.columns.get(family, np.zeros(0)).size for family in suspects):
             return ()
         require(model)
@@ -76,6 +74,15 @@ def explain(
     if extra_rows is None:
         raise SolverError("the solver called a problem infeasible in which everything may give")
     return ("The extra rows contradict each other or the units' own limits.",)
+
+
+def elastic_model(
+    case: Case, extra_rows: ExtraRows | None, control: Control, prices: Mapping[Family, float]
+) -> CommitmentModel:
+    """One in which these families of rows may be broken, and nothing else has a cost."""
+    free_wind = Shortage.of_sample(case.capacity_mw.clip(max=1e9) * np.ones((1, *case.wind_shape)))
+    unpriced = attrs.evolve(case, shortage_penalty_per_mwh=0.0)
+    return CommitmentModel(control.open(), unpriced, free_wind, extra_rows, prices)
 
 
 def _findings(
