@@ -129,6 +129,21 @@ class HighsProgram(Program):
     def set_sides(self, rows: Index, least: Array, most: Array) -> None:
         self._call("changeRowsBoundsBySet", len(rows), rows, least, most)
 
+    @property
+    def is_cold(self) -> bool:
+        """Whether the next relaxation has no basis to start from."""
+        return not self._has_basis and self._saved_basis is None
+
+    def basis(self) -> tuple[Index, Index]:
+        """The states of the columns and of the rows, after a relaxation."""
+        columns, rows = (np.zeros(n, dtype=np.int32) for n in (len(self.integer), self.row_count))
+        self._call("getBasis", columns, rows)
+        return columns.astype(np.intp), rows.astype(np.intp)
+
+    def start_at(self, columns: Index, rows: Index) -> None:
+        """Give the next relaxation these states. HiGHS mends them if they are not a basis."""
+        self._saved_basis = columns, rows
+
     def make_integer(self, columns: Index) -> None:
         self.integer[columns] = True  # Each solve passes on which columns are.
 
@@ -188,9 +203,7 @@ class HighsProgram(Program):
         self, seconds: float, start: Array | None, target: float
     ) -> mip.OptimizationStatus:
         if self._has_basis and not self.is_large:  # Branching would discard it.
-            sizes = len(self.integer), self.row_count
-            self._saved_basis = tuple(np.zeros(size, dtype=np.int32) for size in sizes)
-            self._call("getBasis", *self._saved_basis)
+            self._saved_basis = self.basis()
         self._has_basis = False
         self._set_integrality(self.integer)
         self._call("clearSolver")  # Or HiGHS would try to repair the last relaxation.

@@ -22,7 +22,7 @@ from ccts.model.program import Answer, Program, Stop
 from ccts.model.reduction import reduced
 from ccts.model.terms import Index
 from ccts.solving.control import Control, Standing
-from ccts.solving.horizon.long_rows import Relaxer
+from ccts.solving.horizon.relaxer import Relaxer
 from ccts.solving.horizon.windows import Windows, is_long
 from ccts.solving.neighbourhoods import fractional, neighbourhoods
 from ccts.solving.tree.counting import branch_on_counts, counts_pay

@@ -6,9 +6,7 @@ searched for first, and the program itself is solved last, from a basis that is 
 Only that last solve gives the answer: a poor price costs time, and nothing else.
 """
 
-import functools
 import math
-import time
 from collections.abc import Callable
 
 import attrs
@@ -18,13 +16,12 @@ from ccts.domain.fields import Array
 from ccts.model.base import UnitModel
 from ccts.model.program import Answer
 from ccts.model.terms import Index
-from ccts.solving.horizon.sampling import guessed_prices
-from ccts.solving.horizon.timeline import Timeline, spans
+from ccts.solving.horizon.timeline import spans
 
 _LEAST_PERIODS = 600  # With fewer, the pivots take less time than the search.
 _MOST_ROWS = 4  # Each has a search of its own.
 _TRIALS = 12
-_SETTLED = 0.005  # As a share of a price.
+SETTLED = 0.005  # A small change, as a share of a price.
 _FEW_COLUMNS = 300  # If no more of a row's move between two prices, pivots may do the rest.
 
 
@@ -81,86 +78,28 @@ class LongRow:
         """Short, since the price is a good guess already and a step too far is paid for twice."""
         miss = self.miss(answer)
         size = float(abs(self.weights) @ abs(answer.values[self.columns])) + abs(self.side)
-        step = _SETTLED * (abs(self.price) or abs(answer.objective) / size)
+        step = SETTLED * (abs(self.price) or abs(answer.objective) / size)
         return -math.copysign(min(step, abs(miss) / self.slope) if self.slope else step, miss)
 
 
-class Relaxer:
-    """Solves a model's relaxations, and remembers its long rows' prices from one to the next."""
-
-    def __init__(self, model: UnitModel) -> None:
-        self._model, self._program, self._periods = model, model.program, model.case.periods
-        self._last = Answer("limit")
-        self._has_settled = False
-        """Whether the last solve hardly moved the prices."""
-
-    def relax(self, seconds: float) -> Answer:
-        program, rows, deadline = self._program, self._rows, time.monotonic() + seconds
-        if not rows:
-            return program.relax(seconds)
-        costs, before = program.held_costs(), [row.price for row in rows]
-        if not self._has_settled:
-            self._set_prices(
-                guessed_prices(Timeline(self._model), self._indices, self._last, seconds)
-            )
-
-        def solve() -> Answer:
-            return program.relax(max(0, deadline - time.monotonic()))
-
-        def solve_priced() -> Answer:
-            priced = costs.copy()
-            for row in rows:
-                priced[row.columns] -= row.price * row.weights
-            program.set_costs(priced)
-            return solve()
-
-        given = [(row.least, row.most) for row in rows]
-        try:
-            self._set_sides([(-math.inf, math.inf)] * len(rows))
-            answer = solve_priced()
-            for row in rows:
-                answer = row.search(answer, solve_priced)
-            if answer.found:
-                self._set_sides(sides := [row.binding_sides(answer) for row in rows])
-                if (answer := solve()).stop == "infeasible" and sides == given:
-                    return answer
-        finally:
-            self._set_sides(given)
-            program.set_costs(costs)
-        if (answer := solve()).found:
-            self._set_prices(prices := answer.duals[self._indices])
-            self._last, self._has_settled = answer, np.allclose(prices, before, rtol=_SETTLED)
-        return answer
-
-    @property
-    def _indices(self) -> Index:
-        return np.array([row.index for row in self._rows])
-
-    def _set_prices(self, prices: Array | None) -> None:
-        for row, price in zip(self._rows, () if prices is None else prices.tolist(), strict=False):
-            row.price = price
-
-    def _set_sides(self, sides: list[tuple[float, float]]) -> None:
-        self._program.set_sides(self._indices, *np.transpose(sides))
-
-    @functools.cached_property
-    def _rows(self) -> list[LongRow]:
-        """Those that the model had at the first solve."""
-        if not self._program.can_be_copied or self._periods < _LEAST_PERIODS:
-            return []
-        matrix = self._program.matrix()
-        first, last = spans(self._program.column_periods(self._periods), matrix.rows)
-        reach = np.minimum(last - first + 1, np.diff(matrix.rows.indptr))
-        indices = np.flatnonzero(reach >= _LEAST_PERIODS / 2).tolist()
-        if len(indices) > _MOST_ROWS:
-            return []
-        return [
-            LongRow(
-                index=index,
-                columns=(own := matrix.rows[[index]]).indices.astype(np.intp),
-                weights=own.data,
-                least=float(matrix.least[index]),
-                most=float(matrix.most[index]),
-            )
-            for index in indices
-        ]
+def long_rows(model: UnitModel) -> list[LongRow]:
+    """Empty, unless they are few enough to price."""
+    program, periods = model.program, model.case.periods
+    if not program.can_be_copied or periods < _LEAST_PERIODS:
+        return []
+    matrix = program.matrix()
+    first, last = spans(program.column_periods(periods), matrix.rows)
+    reach = np.minimum(last - first + 1, np.diff(matrix.rows.indptr))
+    indices = np.flatnonzero(reach >= _LEAST_PERIODS / 2).tolist()
+    if len(indices) > _MOST_ROWS:
+        return []
+    return [
+        LongRow(
+            index=index,
+            columns=(own := matrix.rows[[index]]).indices.astype(np.intp),
+            weights=own.data,
+            least=float(matrix.least[index]),
+            most=float(matrix.most[index]),
+        )
+        for index in indices
+    ]

@@ -78,8 +78,11 @@ class Timeline:
     def alone(self, start: int, stop: int, duals: Array, values: Array) -> tuple[Index, Matrix]:
         """A window's columns, and its program with every row that leaves it priced."""
         window = self.window(start, stop)
-        leaves = (self.first[window.rows] < start) | (self.last[window.rows] >= stop)
-        return window.columns, window.pricing(leaves, duals, values)
+        return window.columns, window.pricing(self.leaving(window, start, stop), duals, values)
+
+    def leaving(self, window: Window, start: int, stop: int) -> Mask:
+        """Which of a window's rows reach outside these periods."""
+        return (self.first[window.rows] < start) | (self.last[window.rows] >= stop)
 
     def padded(self, duals: Array) -> Array:
         """With a price of 0 for each row that was added since."""
