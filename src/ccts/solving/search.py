@@ -92,7 +92,7 @@ class Search(Generic[M]):
 
     def branch(self) -> Status:
         """Close the gap, solving again whenever the answer shows rows to be missing."""
-        if counts_pay(self._program) and not is_long(self.model):
+        if counts_pay(self._program):
             branch_on_counts(self)
         while not self.closed and self.control.seconds():
             self.control.say("Branching")

@@ -7,6 +7,7 @@ import pytest
 import ccts
 from ccts.model.highs import HighsProgram
 from ccts.solving.horizon import windows
+from ccts.solving.horizon.timeline import Timeline
 from ccts.solving.horizon.windows import Windows, is_long
 from ccts.solving.outcome import checked_outcome
 from tests.solving.horizon.cases import random_long_case, search_of, six_bus
@@ -68,6 +69,22 @@ def test_windows_alone_close_the_gap_and_repeat(policy, short_days):
     assert first.run() == second.run() == "optimal"
     assert checked_outcome(first, "optimal", wind_mw).schedule is not None
     assert np.array_equal(first.best.values, second.best.values)
+
+
+def test_a_refund_for_a_hot_start_is_never_taken_ahead_of_its_stop(short_days, monkeypatch):
+    """Its row reaches past the window. Were it only priced, a later window could not meet it."""
+    monkeypatch.setattr("ccts.solving.horizon.sweeps._STEPS_BACK", (0,))
+    monkeypatch.setattr(windows, "_MANY_INTEGERS", 0)
+    case, wind_mw = six_bus(48, ccts.HourlyPolicy)
+    tiers = [ccts.StartupTier(after_hours=h, cost=c) for h, c in ((2, 100), (16, 2_000))]
+    units = [attrs.evolve(unit, startup_cost=tiers) for unit in case.grid.thermal_units]
+    case = attrs.evolve(case, grid=attrs.evolve(case.grid, thermal_units=units))
+    search = search_of(case, wind_mw, 0.02)
+    relaxed, timeline = search.relax(), Timeline(search.model)
+    parts = Windows(search, relaxed)
+    totals = timeline.matrix.rows @ parts._rounded()
+    assert (totals <= timeline.matrix.most + 1e-5).all()
+    assert (totals >= timeline.matrix.least - 1e-5).all()
 
 
 def test_a_window_without_a_schedule_proves_that_there_is_none(short_days):

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import attrs
+import numpy as np
 
 from ccts.domain.fields import Array
 from ccts.model.matrix import Matrix
 from ccts.model.program import Answer
-from ccts.solving.horizon.timeline import Timeline, Window
+from ccts.solving.horizon.timeline import Mask, Timeline, Window
 
 Solve: TypeAlias = Callable[[Matrix, Array | None], Answer]
 """From a window's program, and perhaps a solution of it, to the best that a few nodes find."""
@@ -24,6 +25,7 @@ class Sweep:
         self._timeline, self._solve = timeline, solve
         self.values = values.copy()
         self._activity = timeline.matrix.rows @ values
+        self._has_integers = abs(timeline.matrix.rows) @ timeline.matrix.integer > 0
 
     def make_whole(self, start: int, stop: int, ahead: int, duals: Array) -> bool:
         """Round a relaxation in these periods, and say whether that worked.
@@ -37,10 +39,10 @@ class Sweep:
             window = self._window(start - steps * (stop - start), end)
             first, last = timeline.first[window.rows], timeline.last[window.rows]
             is_long, goes_on = last - first > _LONG * (end - start), last >= end
-            has_integers = abs(window.matrix.rows) @ window.matrix.integer > 0
+            of_units = goes_on & self._has_integers[window.rows] & ~is_long
             integer = window.matrix.integer & (timeline.period[window.columns] < stop)
-            for priced in (goes_on & has_integers & ~is_long, goes_on | is_long):
-                matrix = window.pricing(priced, duals, self.values)
+            for opened in (of_units, goes_on | is_long):
+                matrix = self._opened(window, opened, opened & is_long, end, duals)
                 if (answer := self._solve(attrs.evolve(matrix, integer=integer), None)).found:
                     self._move(window, answer.values)
                     return True
@@ -52,6 +54,16 @@ class Sweep:
         before = self.values[window.columns]
         if (answer := self._solve(window.matrix, before)).objective < window.matrix.costs @ before:
             self._move(window, answer.values)
+
+    def _opened(self, window: Window, rows: Mask, free: Mask, end: int, duals: Array) -> Matrix:
+        """These rows are charged for, and ask only what no choice from `end` on could make up.
+
+        The `free` among them ask nothing: dispatching the whole horizon afresh may still meet them.
+        """
+        matrix, bound = window.charging(rows, duals, self.values), rows & ~free
+        fall, rise = np.where(free, np.inf, np.zeros((2, 1)))
+        fall[bound], rise[bound] = self._timeline.leeway(window.rows[bound], end, self.values)
+        return attrs.evolve(matrix, least=matrix.least - rise, most=matrix.most + fall)
 
     def _window(self, start: int, stop: int) -> Window:
         return self._timeline.window(start, stop).holding(self._activity, self.values)

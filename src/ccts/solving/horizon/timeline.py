@@ -30,21 +30,19 @@ class Window(NamedTuple):
         held = attrs.evolve(matrix, least=matrix.least - rest, most=matrix.most - rest)
         return self._replace(matrix=held)
 
-    def pricing(self, priced: Mask, duals: Array, values: Array) -> Matrix:
-        """With these of its rows charged for at their duals y, in place of being enforced.
+    def charging(self, charged: Mask, duals: Array, values: Array) -> Matrix:
+        """With these of its rows charged for at their duals y.
 
         The cost is c·x − y·A (x − values), so at `values` it is the window's own.
         """
-        matrix = self.matrix
-        charges = np.where(priced, duals[self.rows], 0) @ matrix.rows
-        return attrs.evolve(
-            matrix,
-            costs=matrix.costs - charges,
-            constant=float(charges @ values[self.columns]),
-            rows=matrix.rows[np.flatnonzero(~priced)],
-            least=matrix.least[~priced],
-            most=matrix.most[~priced],
-        )
+        charges = np.where(charged, duals[self.rows], 0) @ self.matrix.rows
+        constant = float(charges @ values[self.columns])
+        return attrs.evolve(self.matrix, costs=self.matrix.costs - charges, constant=constant)
+
+    def pricing(self, priced: Mask, duals: Array, values: Array) -> Matrix:
+        """With these of its rows charged for, in place of being enforced."""
+        matrix = self.charging(priced, duals, values)
+        return matrix.part(np.flatnonzero(~priced), np.arange(len(self.columns)))
 
 
 class Timeline:
@@ -83,6 +81,15 @@ class Timeline:
     def leaving(self, window: Window, start: int, stop: int) -> Mask:
         """Which of a window's rows reach outside these periods."""
         return (self.first[window.rows] < start) | (self.last[window.rows] >= stop)
+
+    def leeway(self, rows: Index, start: int, values: Array) -> tuple[Array, Array]:
+        """How far rows can fall and rise, if columns from period `start` on leave `values`."""
+        whole, entries = self.matrix, self.matrix.rows[rows].tocoo()
+        later = (self.period[entries.col] >= start) & (entries.data != 0)
+        row, column, weight = entries.row[later], entries.col[later], entries.data[later]
+        moves = weight * (np.array([whole.lower[column], whole.upper[column]]) - values[column])
+        fall, rise = (np.bincount(row, each, len(rows)) for each in np.sort(moves, axis=0))
+        return -fall.astype(float), rise.astype(float)
 
     def padded(self, duals: Array) -> Array:
         """With a price of 0 for each row that was added since."""

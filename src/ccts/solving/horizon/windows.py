@@ -12,6 +12,7 @@ from ccts.model.base import UnitModel
 from ccts.model.highs_copy import HighsCopy
 from ccts.model.matrix import Matrix
 from ccts.model.program import Answer
+from ccts.model.reduction import reduced
 from ccts.solving.horizon.sweeps import Sweep
 from ccts.solving.horizon.timeline import Timeline
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _DAY = 24  # In hours, and at least as many periods.
 _LONG = 7  # In days.
 _NODES = 200  # For a window. A limit on work, not time, so that one seed gives one result.
+_MANY_INTEGERS = 1_000  # In a window: a day of 14 units.
 _TRIES = 5  # At a first schedule. Each knows of the line limits that the last one broke.
 
 
@@ -72,7 +74,7 @@ class Windows:
 
     def _rounded(self) -> Array | None:
         timeline, day = Timeline(self._model), self._day
-        sweep = Sweep(timeline, self._relaxed.values, self._solve)
+        sweep = Sweep(timeline, self._relaxed.values, self._solve_quickly)
         duals = timeline.padded(self._relaxed.duals)
         for start in range(0, self._periods, day):
             if not sweep.make_whole(start, start + day, day // 2, duals):
@@ -113,6 +115,19 @@ class Windows:
         integer = self._model.program.integer
         if (sweep.values - search.best.values)[integer].round().any():
             search.consider(self._model.program.settled(sweep.values))
+
+    def _solve_quickly(self, matrix: Matrix, start: Array | None) -> Answer:
+        """Among many integers, first try keeping those that the window's relaxation has whole."""
+        if matrix.integer.sum() > _MANY_INTEGERS:
+            relaxed = self._solve(attrs.evolve(matrix, integer=np.zeros_like(matrix.integer)), None)
+            if not relaxed.found:
+                return relaxed
+            whole = relaxed.values.round()
+            kept = np.flatnonzero(matrix.integer & (abs(relaxed.values - whole) <= 1e-6))
+            part = reduced(matrix.fixing(kept, whole[kept]))
+            if (answer := self._solve(part.matrix, None)).found:
+                return attrs.evolve(answer, values=part.expanded(answer.values))
+        return self._solve(matrix, start)
 
     def _solve(self, matrix: Matrix, start: Array | None) -> Answer:
         """Raises `TimeoutError` if there is no time to begin."""
