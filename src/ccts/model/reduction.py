@@ -19,8 +19,9 @@ _PASSES = 6  # Each carries a fixing one row further: from on, to start and stop
 
 class Reduction(NamedTuple):
     matrix: Matrix
+    rows: Index
     columns: Index
-    """The original place of each that is left."""
+    """The original place of each that is left, like `rows`."""
     fixed: Array
     """The values of all the others, in the original's places."""
 
@@ -33,15 +34,16 @@ class Reduction(NamedTuple):
 def reduced(matrix: Matrix) -> Reduction:
     """With the same solutions and costs. A row that cannot hold stays, for the solver to see."""
     columns, fixed = np.arange(len(matrix.costs)), np.zeros(len(matrix.costs))
+    rows = np.arange(len(matrix.least))
     for _ in range(_PASSES):
         matrix, is_needed = _tightened(matrix)
         is_free = matrix.lower != matrix.upper
         is_free[0] = True  # A solver needs a column.
         values = np.where(is_free, 0, matrix.lower)
         fixed[columns] += values
-        columns = columns[is_free]
+        rows, columns = rows[is_needed], columns[is_free]
         matrix = matrix.part(np.flatnonzero(is_needed), np.flatnonzero(is_free), others=values)
-    return Reduction(matrix, columns, fixed)
+    return Reduction(matrix, rows, columns, fixed)
 
 
 def _tightened(matrix: Matrix) -> tuple[Matrix, NDArray[np.bool_]]:
