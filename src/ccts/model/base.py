@@ -4,11 +4,12 @@ import functools
 
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
+from ccts.model.by_unit.sifting import Sifter
 from ccts.model.chance import Chance
 from ccts.model.commitment import Commitment
 from ccts.model.dispatch import DispatchBlock
 from ccts.model.fleet import Fleet
-from ccts.model.program import Program
+from ccts.model.program import Answer, Program
 from ccts.model.startup import coldest_start_cost
 from ccts.model.wind import Wind
 
@@ -35,6 +36,16 @@ class UnitModel:
         starts = self.fleet.column(coldest_start_cost).sum()
         short = sum((each.penalty * each.shortage.sorted_mw[-1]).sum() for each in self.shortages)
         return float(1 + running + starts + short + self.fleet.extra.scale)
+
+    def relax(self, precision: float, seconds: float) -> Answer:
+        """The linear optimum to this relative precision, or a step toward it: see `Sifter`."""
+        if self._sifter is None:
+            return self.program.relax(seconds)
+        return self._sifter.step(precision, seconds)
+
+    @functools.cached_property
+    def _sifter(self) -> Sifter | None:
+        return Sifter.of(self.program, self.fleet, self.commitment.on)
 
     def totals_mw(self, values: Array) -> Array:
         """What a solution gives each row of the chance constraint."""

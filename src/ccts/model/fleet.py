@@ -94,10 +94,15 @@ class Fleet:
     @functools.cached_property
     def dearest_per_mwh(self) -> float:
         """The highest marginal or full-load cost of any unit, and at least 1."""
-        full_load = self.curves.dearest / np.abs(self.min_mw + self.span_mw)[:, 0].clip(1)
-        dearest = np.append(np.abs(self.curves.slope), full_load).max(initial=1)
+        dearest = np.append(np.abs(self.curves.slope), self._full_load_per_mwh).max(initial=1)
         extra = self.extra.dearest_per_mwh(self.min_mw + self.span_mw)
         return float(dearest * self.cost_multiplier.max(initial=1) + extra)
+
+    @property
+    def typical_per_mwh(self) -> float:
+        """The median full-load cost of the units that have one."""
+        costs = self._full_load_per_mwh
+        return float(np.median(costs[costs > 0])) if costs.any() else 1.0
 
     @property
     def on_cost(self) -> Array:
@@ -110,6 +115,10 @@ class Fleet:
     ) -> Array:
         values = (read(unit) for unit in self.units)
         return np.array([absent if v is None else v for v in values], dtype=float).reshape(-1, 1)
+
+    @property
+    def _full_load_per_mwh(self) -> Array:
+        return np.asarray(self.curves.dearest / np.abs(self.min_mw + self.span_mw)[:, 0].clip(1))
 
     @property
     def _owed(self) -> NDArray[np.bool_]:

@@ -23,7 +23,7 @@ from ccts.model.matrix import Matrix
 from ccts.model.program import Answer, Program, Sense
 from ccts.model.terms import Index
 
-_BASIC, _DEVEX, _AUTOMATIC, OPTIMAL = 1, 1, -1, 7  # HiGHS's codes.
+BASIC, DEVEX, _AUTOMATIC, OPTIMAL = 1, 1, -1, 7  # HiGHS's codes.
 _loading = threading.Lock()
 
 
@@ -154,7 +154,7 @@ class HighsProgram(Program):
         """Python-MIP would take longer to copy the solution than HiGHS takes to find it."""
         library, highs = self._solver._lib, self._solver._model
         if self._has_basis:
-            self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", _DEVEX)
+            self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", DEVEX)
             if library.Highs_run(highs) >= 0 and library.Highs_getModelStatus(highs) == OPTIMAL:
                 objective = self._objective()
                 return Answer("optimal", self.settled(self._values()), objective, objective)
@@ -184,14 +184,14 @@ class HighsProgram(Program):
         if self._saved_basis is not None:
             columns, rows = self._saved_basis
             columns = np.pad(columns, (0, len(self.integer) - len(columns)))
-            rows = np.pad(rows, (0, self.row_count - len(rows)), constant_values=_BASIC)
+            rows = np.pad(rows, (0, self.row_count - len(rows)), constant_values=BASIC)
             self._call("setBasis", columns, rows)
         warm = self._has_basis or self._saved_basis is not None
         status = self._run(
             seconds,
             presolve=self.is_large,
             # Steepest-edge weights take longer to set up than a warm start takes to finish.
-            simplex_dual_edge_weight_strategy=_DEVEX if warm else _AUTOMATIC,
+            simplex_dual_edge_weight_strategy=DEVEX if warm else _AUTOMATIC,
         )
         self._saved_basis, self._has_basis = None, status == mip.OptimizationStatus.OPTIMAL
         if warm and status.name in ("FEASIBLE", "NO_SOLUTION_FOUND"):  # Lost, from a poor basis.

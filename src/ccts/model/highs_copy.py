@@ -1,14 +1,18 @@
 """A copy in HiGHS of a program or a part of one, to branch on or to relax under many bounds."""
 
-import zlib
-from typing import NamedTuple
+import math
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
-from ccts.model.highs import OPTIMAL, HighsProgram, highs_model
+from ccts.model.highs import DEVEX, OPTIMAL, HighsProgram, highs_model
 from ccts.model.matrix import Matrix
+
+States: TypeAlias = NDArray[np.int8]
+"""Whether each column or row is in a basis, or else at which bound."""
 
 _INFEASIBLE, _ABOVE_CUTOFF, _OUT_OF_TIME = 8, 11, 13  # HiGHS's codes.
 _ROW_WISE, _MINIMISE = 2, 1
@@ -20,8 +24,9 @@ class Vertex(NamedTuple):
     cost: float
     values: Array
     reduced_costs: Array
-    basis: bytes
-    """Compressed, since every open node of a tree keeps one."""
+    duals: Array
+    basis: States
+    """Of the columns, then the rows."""
 
 
 class HighsCopy(HighsProgram):
@@ -39,32 +44,31 @@ class HighsCopy(HighsProgram):
         self._solver._col_committed, self._solver._row_committed = self._width, self._height
         self.integer, self.costs = matrix.integer.copy(), matrix.costs
         self._lower, self._upper = matrix.lower, matrix.upper
-        self._basis: bytes | None = None
         self.iterations = 0
         """Of the simplex method, in all."""
 
+    def start_from(self, basis: States) -> None:
+        """HiGHS mends it if it is not quite a basis."""
+        # Steepest-edge weights take longer to set up than a warm start takes to finish.
+        self._solver._set_int_option_value("simplex_dual_edge_weight_strategy", DEVEX)
+        self._call("setBasis", basis[: self._width], basis[self._width :])
+
     def vertex(
-        self, lower: Array, upper: Array, basis: bytes | None, cutoff: float, seconds: float
+        self, lower: Array, upper: Array, seconds: float, cutoff: float = math.inf
     ) -> Vertex | None:
         """None if nothing within the bounds costs less than `cutoff`. Raises `TimeoutError`."""
         if len(moved := np.flatnonzero((lower != self._lower) | (upper != self._upper))):
             self._call("changeColsBoundsBySet", len(moved), moved, lower[moved], upper[moved])
         self._lower, self._upper = lower, upper
-        if basis is not None and basis is not self._basis:
-            states = np.frombuffer(zlib.decompress(basis), dtype=np.int8)
-            self._call("setBasis", states[: self._width], states[self._width :])
-        self._basis = None
         self._solver._set_string_option_value("presolve", "off")
         self._solver._set_double_option_value("objective_bound", cutoff)
         if not self._is_solved(seconds) or self._objective() >= cutoff:
             return None
-
-        states = np.zeros(self._width + self._height, dtype=np.int32)
-        self._call("getBasis", states[: self._width], states[self._width :])
-        self._basis = zlib.compress(states.astype(np.int8).tobytes(), 1)
-        (values, reduced_costs), null = np.zeros((2, self._width)), self._ffi.NULL
-        self._call("getSolution", values, reduced_costs, null, null)
-        return Vertex(self._objective(), values, reduced_costs, self._basis)
+        basis = np.zeros(self._width + self._height, dtype=np.int32)
+        self._call("getBasis", basis[: self._width], basis[self._width :])
+        (values, reduced_costs), duals = np.zeros((2, self._width)), np.zeros(self._height)
+        self._call("getSolution", values, reduced_costs, self._ffi.NULL, duals)
+        return Vertex(self._objective(), values, reduced_costs, duals, basis.astype(np.int8))
 
     @property
     def has_many_integers(self) -> bool:
@@ -77,6 +81,8 @@ class HighsCopy(HighsProgram):
         return self._width < 20_000 or int(self.integer.sum()) > 1_000
 
     def _is_solved(self, seconds: float) -> bool:
+        if seconds <= 0:
+            raise TimeoutError
         library, highs = self._solver._lib, self._solver._model
         self._call("zeroAllClocks")
         self._solver._set_double_option_value("time_limit", seconds)

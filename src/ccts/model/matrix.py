@@ -39,6 +39,20 @@ class Matrix:
             most=np.append(self.most, zeros),
         )
 
+    def with_slacks(self, rows: Index, adding: Array, taking: Array) -> "Matrix":
+        """With last columns that add to these rows, then take from them, at these costs."""
+        count = 2 * len(rows)
+        signs, places = np.repeat([1.0, -1.0], len(rows)), (np.tile(rows, 2), np.arange(count))
+        slacks = sparse.csr_array((signs, places), (len(self.least), count))
+        return attrs.evolve(
+            self,
+            costs=np.concatenate([self.costs, adding, taking]),
+            lower=np.append(self.lower, np.zeros(count)),
+            upper=np.append(self.upper, np.full(count, np.inf)),
+            integer=np.append(self.integer, np.zeros(count, dtype=bool)),
+            rows=sparse.csr_array(sparse.hstack([self.rows, slacks])),
+        )
+
     def fixing(self, columns: Index, values: Array) -> "Matrix":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = values

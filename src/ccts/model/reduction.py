@@ -31,12 +31,16 @@ class Reduction(NamedTuple):
         return whole
 
 
-def reduced(matrix: Matrix) -> Reduction:
-    """With the same solutions and costs. A row that cannot hold stays, for the solver to see."""
+def reduced(matrix: Matrix, keeping: NDArray[np.bool_] | None = None) -> Reduction:
+    """With the same solutions and costs. A row that cannot hold stays, for the solver to see.
+
+    Nothing is concluded from the rows that it is `keeping`, so their duals are the original's.
+    """
+    keeping = np.zeros(len(matrix.least), dtype=bool) if keeping is None else keeping
     columns, fixed = np.arange(len(matrix.costs)), np.zeros(len(matrix.costs))
     rows = np.arange(len(matrix.least))
     for _ in range(_PASSES):
-        matrix, is_needed = _tightened(matrix)
+        matrix, is_needed = _tightened(matrix, keeping[rows])
         is_free = matrix.lower != matrix.upper
         is_free[0] = True  # A solver needs a column.
         values = np.where(is_free, 0, matrix.lower)
@@ -46,37 +50,31 @@ def reduced(matrix: Matrix) -> Reduction:
     return Reduction(matrix, rows, columns, fixed)
 
 
-def _tightened(matrix: Matrix) -> tuple[Matrix, NDArray[np.bool_]]:
+def _tightened(matrix: Matrix, keeping: NDArray[np.bool_]) -> tuple[Matrix, NDArray[np.bool_]]:
     """With bounds in place of the rows that say no more than they can, and which rows still do."""
     rows, lower, upper = matrix.rows, matrix.lower.copy(), matrix.upper.copy()
-    lengths = np.diff(rows.indptr)
-    row, column, is_positive = (
-        np.repeat(np.arange(len(lengths)), lengths),
-        rows.indices,
-        rows.data > 0,
-    )
+    lengths, column, is_positive = np.diff(rows.indptr), rows.indices, rows.data > 0
+    row = np.repeat(np.arange(len(lengths)), lengths)
     ends = (np.where(side, lower[column], upper[column]) for side in (is_positive, ~is_positive))
     lowest, highest = (np.bincount(row, rows.data * end, len(lengths)) for end in ends)
-    can_hold = (lowest <= matrix.most + _NOISE) & (highest >= matrix.least - _NOISE)
+    may_go = ~keeping & (lowest <= matrix.most + _NOISE) & (highest >= matrix.least - _NOISE)
     always_holds = (lowest >= matrix.least - _NOISE) & (highest <= matrix.most + _NOISE)
 
     # A row on one column is a bound, and one that only just holds leaves its columns no choice.
-    alone = (can_hold & (lengths == 1))[row]
-    limits = np.sort(
-        np.array([matrix.least, matrix.most])[:, row[alone]] / rows.data[alone], axis=0
-    )
-    np.maximum.at(lower, column[alone], limits[0])
-    np.minimum.at(upper, column[alone], limits[1])
+    alone = (may_go & (lengths == 1))[row]
+    sides = np.array([matrix.least[row[alone]], matrix.most[row[alone]]])
+    least, most = np.sort(sides / rows.data[alone], axis=0)
+    np.maximum.at(lower, column[alone], least)
+    np.minimum.at(upper, column[alone], most)
     for only_just, falls in (
         (lowest >= matrix.most - _NOISE, is_positive),
         (highest <= matrix.least + _NOISE, ~is_positive),
     ):
-        forced = (can_hold & only_just & (lengths > 1))[row]
+        forced = (may_go & only_just & (lengths > 1))[row]
         np.minimum.at(upper, column[forced & falls], matrix.lower[column[forced & falls]])
         np.maximum.at(lower, column[forced & ~falls], matrix.upper[column[forced & ~falls]])
     lower = np.where(matrix.integer, np.ceil(lower - 1e-6), lower)
     upper = np.where(matrix.integer, np.floor(upper + 1e-6), upper)
     upper = np.where(np.abs(upper - lower) <= _NOISE, lower, upper)
-    return attrs.evolve(matrix, lower=lower, upper=upper), ~always_holds & ~(
-        can_hold & (lengths == 1)
-    )
+    is_needed = ~(may_go & (always_holds | (lengths == 1)))
+    return attrs.evolve(matrix, lower=lower, upper=upper), is_needed

@@ -116,11 +116,15 @@ class Search(Generic[M]):
         """The linear optimum with every line respected. Its objective is the exact cost."""
         precision = self.gap / 30 if precision is None else precision
         while True:
-            answer = self._relaxer.relax(self.control.seconds() if seconds is None else seconds)
+            left = self.control.seconds() if seconds is None else seconds
+            if is_long(self.model):
+                answer = self._relaxer.relax(left)
+            else:
+                answer = self.model.relax(precision, left)
             if not answer.found:
                 return answer
             tolerance = max(precision, 1e-10) * abs(answer.objective) + 1e-8
-            if not self.model.tighten(answer.values, tolerance):
+            if not self.model.tighten(answer.values, tolerance) and answer.stop == "optimal":
                 missing = self.model.understated(answer.values)
                 return attrs.evolve(answer, objective=answer.objective + missing)
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import zlib
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -37,6 +38,7 @@ class Node:
     values: Array
     """Of those; or of all columns, if there are none."""
     basis: bytes
+    """Compressed, since thousands of nodes may be open."""
 
     @property
     def is_whole(self) -> bool:
@@ -58,6 +60,7 @@ class Brancher:
         self._tiers = first, np.flatnonzero(matrix.integer)
         self._seen, self._learnt = np.zeros((2, 2, 2, len(matrix.costs)))
         """Weighted sums of the rise per unit, and their weights: (2, down or up, columns)."""
+        self._held: bytes | None = None
         self.solves = 0
 
     @property
@@ -71,18 +74,19 @@ class Brancher:
 
     def solve(self, limits: tuple[Limit, ...], near: Node | None, cutoff: float) -> Node | None:
         """None if nothing within the limits costs less than `cutoff`."""
-        if not (seconds := self._seconds()):
-            raise TimeoutError
         limited, least, most = np.reshape(limits, (-1, 3)).T
         limited = limited.astype(np.intp)
         lower, upper = self._matrix.lower.copy(), self._matrix.upper.copy()
         np.maximum.at(lower, limited, least)
         np.minimum.at(upper, limited, most)
         self.solves += 1
-        vertex = self._copy.vertex(lower, upper, near.basis if near else None, cutoff, seconds)
-        if vertex is None:
+        if near is not None and near.basis is not self._held:
+            self._copy.start_from(np.frombuffer(zlib.decompress(near.basis), dtype=np.int8))
+        self._held = None
+        if (vertex := self._copy.vertex(lower, upper, self._seconds(), cutoff)) is None:
             return None
-        cost, values, reduced_costs, basis = vertex
+        cost, values, reduced_costs, _, states = vertex
+        basis = self._held = zlib.compress(states.tobytes(), 1)
         prices = reduced_costs[limited] * np.where(most == math.inf, 1, -1)
         for tier in self._tiers:
             if len(columns := tier[np.abs(values[tier] - values[tier].round()) > _NOISE]):
