@@ -28,7 +28,6 @@ _MANY_UNITS = 200
 _NOISE = 1e-7
 _LET_GO = 0.05  # Of the units, at a step.
 _CROWDED = 0.1  # With more than this share let go, those that have settled are held again.
-_PENALTIES = (10, 1_000)  # On breaking a shared row, in the dearest unit's cost.
 
 
 class Sifter:
@@ -40,6 +39,11 @@ class Sifter:
         self._is_loose = np.zeros(units.count, dtype=bool)
         self._column_states, self._row_states = np.zeros((2, 0), dtype=np.int8)
         self._cost = math.inf
+        self._penalties = (
+            10 * fleet.typical_per_mwh,
+            *(n * fleet.dearest_per_mwh for n in (30, 1e3)),
+        )
+        """On breaking a shared row. While it is mild, the gains still show who is cheap."""
 
     @classmethod
     def of(cls, program: Program, fleet: Fleet, on: Index) -> "Sifter | None":
@@ -76,7 +80,7 @@ class Sifter:
         held = np.flatnonzero(is_choice & is_held[of_column])
         restricted = matrix.fixing(held, before[held].round())
 
-        for penalty in _PENALTIES:
+        for penalty in self._penalties:
             answer, is_broken = self._solve(restricted, penalty, left())
             costs = matrix.costs - answer.duals @ matrix.rows
             response = units.respond(matrix, costs, is_held, left())
@@ -119,7 +123,7 @@ class Sifter:
         linear = attrs.evolve(matrix, integer=np.zeros(width, dtype=bool))
         part = reduced(linear, keeping=of_row == SHARED)
         tied = np.flatnonzero(is_tied[part.rows])
-        price = np.full(len(tied), penalty * self._fleet.dearest_per_mwh)
+        price = np.full(len(tied), penalty * self._fleet.period_hours)
         slack = part.matrix.with_slacks(tied, price, price)
 
         is_warm = bool(len(self._row_states))
