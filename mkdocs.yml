@@ -60,6 +60,7 @@ nav:
       - Extending: extending.md
   - Method and evidence:
       - The model: model.md
+      - The search: search.md
       - Certificate and bounds: certification.md
       - Bounds under redispatch: redispatch-bounds.md
       - Calibration on history: calibration.md

@@ -62,7 +62,8 @@ class _Mix:
         new = sparse.csr_array((values[used], places), (len(units), len(values)))
         self._responses = sparse.csr_array(sparse.vstack([self._responses, new]))
         self._owners = np.append(self._owners, units)
-        self._ages, self._weights = (np.append(a, 0 * units) for a in (self._ages, self._weights))
+        self._ages = np.append(self._ages, np.zeros_like(units))
+        self._weights = np.append(self._weights, np.zeros(len(units)))
 
     def solve(self, centre: Array, box: float, seconds: float) -> tuple[float, Array, Array]:
         """The least cost, its values in the units' columns, and the price of each row.
@@ -73,7 +74,7 @@ class _Mix:
         firsts = np.unique(self._owners, return_index=True)[1]
         others = np.delete(np.arange(len(self._owners)), firsts)
         owners = self._owners[others]
-        start = np.asarray(self._responses[firsts].sum(axis=0))
+        start: Array = np.asarray(self._responses[firsts].sum(axis=0))
         moves = sparse.csr_array(self._responses[others] - self._responses[firsts[owners]])
         middle = centre[self._rows[self._tied]]
         master = self._master(start, moves, owners)

@@ -16,6 +16,8 @@ from ccts.model.terms import Index
 from ccts.solving.tree.dives import Diver
 from ccts.solving.tree.nodes import Brancher, Node
 
+_OTHER_SPLITS = 50  # More than those on counts, of late.
+
 
 class Tree:
     """Its caller judges each solution, and tells it the best with `beat`."""
@@ -24,7 +26,7 @@ class Tree:
         self, matrix: Matrix, counts: Index, window: int, seconds: Callable[[], float]
     ) -> None:
         """`counts` are columns, as (kinds, periods), and `window` is in periods."""
-        self._is_closed = False
+        self._counts, self._is_closed = counts, False
         self._brancher, self._second = (
             Brancher(matrix, counts.ravel(), lambda: 0 if self._is_closed else seconds())
             for _ in range(2)
@@ -49,7 +51,11 @@ class Tree:
         self._cutoff, self._best_counts = cost, counts
 
     def steps(self) -> Iterator[Node | None]:
-        """Any whole node that each step found, until no node is open. Raises `TimeoutError`."""
+        """Any whole node that each step found, until no node is open. Raises `TimeoutError`.
+
+        It also ends where the counts turn out not to be what keeps the bound down.
+        """
+        others = 0
         if root := self._brancher.solve((), None, math.inf):
             self._push(root)
         while self._open and (node := heapq.heappop(self._open)[2]).cost < self._cutoff:
@@ -58,6 +64,9 @@ class Tree:
                 self._least_whole = self.bound
                 yield node
                 continue
+            others = max(0, others + (-1 if node.columns[0] in self._counts else 1))
+            if others > _OTHER_SPLITS:
+                return
             if self._dive is None and node is not root:
                 self._begin_dive(node)
             # The first choices shape the whole tree, so they get the most trials.

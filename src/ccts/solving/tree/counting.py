@@ -15,7 +15,8 @@ from ccts.solving.tree.counted import Counted
 if TYPE_CHECKING:
     from ccts.solving.search import Search
 
-_FIRST_REVIEW = 50_000  # In the tree's work. Each review comes after twice that of the last.
+_STARTS = 4
+_FIRST_REVIEW = 25_000  # In the tree's work. Each review comes after twice that of the last.
 _PROGRESS = 0.9  # Unless the excess gap shrinks to this share between two, the tree has stalled.
 
 
@@ -26,16 +27,17 @@ def counts_pay(program: Program) -> bool:
 
 def branch_on_counts(search: "Search[Any]") -> None:
     """The tree works on a copy, so it starts afresh when rows that the copy lacks mislead it."""
-    is_misled = True
-    while is_misled and not search.closed and search.control.seconds():
+    for _ in range(_STARTS):
+        if search.closed or not search.control.seconds():
+            return
         search.control.say("Branching")
         if search.best is not None:
             search.model.surround(search.best.values, tangents=False)
         counted = Counted(search.model)
         tree = Tree(counted.matrix, counted.counts, counted.window, search.control.seconds)
-        is_misled = False
         with contextlib.suppress(TimeoutError), contextlib.closing(tree):
-            is_misled = _grow(tree, counted, search)
+            if not _grow(tree, counted, search):
+                return
 
 
 def _grow(tree: Tree, counted: Counted, search: "Search[Any]") -> bool:
