@@ -9,13 +9,12 @@ import time
 import numpy as np
 
 from ccts.model.base import UnitModel
-from ccts.model.highs import HighsProgram
+from ccts.model.highs import BASIC, HighsProgram
 from ccts.model.highs_copy import HighsCopy
 from ccts.solving.horizon.timeline import Timeline
 
 _LEAST_PERIODS = 3_000  # With fewer, the solver is as quick by itself.
 _PERIODS, _OVERLAP = 480, 24
-_BASIC = 1
 
 
 def start_by_windows(model: UnitModel, seconds: float) -> None:
@@ -25,7 +24,7 @@ def start_by_windows(model: UnitModel, seconds: float) -> None:
     if not (is_long and isinstance(program, HighsProgram) and program.is_cold):
         return
     timeline = Timeline(model)
-    of_columns, of_rows = np.zeros_like(timeline.period), np.full_like(timeline.last, _BASIC)
+    of_columns, of_rows = np.zeros_like(timeline.period), np.full_like(timeline.last, BASIC)
     no_duals, no_values = np.zeros(len(of_rows)), np.zeros(len(of_columns))
     for start in range(0, timeline.periods, _PERIODS):
         window = timeline.window(start - _OVERLAP, stop := start + _PERIODS + _OVERLAP)
