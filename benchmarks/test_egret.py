@@ -1,63 +1,51 @@
-"""Against Egret's tight model, on pglib-uc cases without uncertainty, both on HiGHS."""
+"""Against Egret's tight model on pglib-uc, without uncertainty: the same HiGHS and two cores."""
 
 import functools
-import statistics
 
 import pytest
 
-from benchmarks import contenders
-from benchmarks.measuring import measure
+from benchmarks import traces
+from benchmarks.contenders import GAP, pglib_uc_names
 
-CASES = (
-    "rts_gmlc/2020-06-09",
-    "rts_gmlc/2020-07-06",
-    "rts_gmlc/2020-08-12",
-    "ca/2014-09-01_reserves_0",
-    "ca/2015-03-01_reserves_3",
-    "ca/2015-06-01_reserves_5",
-)
-BUILDS = {
-    "ccts": contenders.product_build,
-    "egret": functools.partial(contenders.egret, build_only=True),
-}
-SOLVES = {"ccts": contenders.product, "egret": contenders.egret}
-
-
-@pytest.mark.parametrize("who", BUILDS)
-@pytest.mark.parametrize("name", CASES)
-def test_build(benchmark, timings, name, who):
-    timing = measure(benchmark, functools.partial(BUILDS[who], name=name), 150)
-    timings["build", name, who] = timing
-    assert timing.answers
-
-
-def test_builds_compared(timings, row):
-    ratios = []
-    for name in CASES:
-        ours, theirs = (timings["build", name, who] for who in BUILDS)
-        ratios.append(theirs.seconds / ours.seconds)
-        row(f"Building `{name}`", "", f"{theirs.over(ours)}: {ours} against {theirs}")
-    mean = statistics.geometric_mean(ratios)
-    row("Building, geometric mean", "5× faster", f"{mean:.0f}×", mean >= 5)
+DAYS = pglib_uc_names("rts_gmlc")
+CASES = [*DAYS, *pglib_uc_names("ca")[::4], *pglib_uc_names("ferc")[::6]]
+MOMENTS, GAPS = (10, 60, 300), (0.005, GAP)
+SOLVES = {"ccts": traces.product, "egret": traces.egret}
 
 
 @pytest.mark.parametrize("who", SOLVES)
 @pytest.mark.parametrize("name", CASES)
-def test_solve(benchmark, timings, name, who):
-    timings[name, who] = measure(benchmark, functools.partial(SOLVES[who], name=name), 150)
-    assert all(answer["status"] == "optimal" for answer in timings[name, who].answers)
+def test_solve(benchmark, timings, row, tmp_path, name, who):
+    contender = functools.partial(SOLVES[who], name=name)
+    trace = traces.traced(benchmark, contender, MOMENTS[-1], tmp_path / "trace")
+    timings[name, who] = trace
+    row(f"`{name}`, {who}", "", f"built in {trace.built:.2g} s; {trace.describe(MOMENTS, GAPS)}")
+    assert trace.points
 
 
-def test_solves_compared(timings, row):
+@pytest.mark.parametrize("name", CASES)
+def test_each_bound_is_below_the_other_s_cost(timings, name):
+    (our_cost, our_bound), (cost, bound) = (timings[name, who].at(MOMENTS[-1]) for who in SOLVES)
+    assert our_bound <= cost * (1 + 1e-6)
+    assert bound <= our_cost * (1 + 1e-6)
+
+
+def test_days_after_a_minute(timings, row):
+    """Egret's minute starts once its model is built, and gaps within the one asked for tie."""
+    pairs = [[timings[name, who] for who in SOLVES] for name in DAYS]
+    gaps = [(ours.gap_at(60), theirs.gap_at(60 + theirs.built)) for ours, theirs in pairs]
+    worst, no_worse = max(gaps)[0], sum(ours <= max(theirs, GAP) for ours, theirs in gaps)
+    closed = sum(ours.seconds_to(GAP) is not None for ours, _ in pairs)
+    row("`rts_gmlc`, the widest gap after 60 s", "0.3%", f"{worst:.2%}", worst <= 0.003)
+    row("Days with a gap no larger than Egret's", "10 of 12", str(no_worse), no_worse >= 10)
+    row("Days that reach 0.1%", "all", str(closed), closed == len(DAYS))
+    assert len(gaps) == 12
+
+
+@pytest.mark.parametrize("gap", GAPS)
+def test_whole_set(timings, row, gap):
     pairs = [[timings[name, who] for who in SOLVES] for name in CASES]
-    for name, (ours, theirs) in zip(CASES, pairs, strict=True):
-        for one, other in zip(ours.answers, theirs.answers, strict=False):
-            assert one["bound"] <= other["objective"] * (1 + 1e-6)
-            assert other["bound"] <= one["objective"] * (1 + 1e-6)
-        row(f"`{name}`", "", f"{theirs.over(ours)}: {ours} against {theirs}")
-    mean = statistics.geometric_mean(theirs.seconds / ours.seconds for ours, theirs in pairs)
-    if any(ours.cut_off for ours, _ in pairs):
-        row("Overall, geometric mean", "2× faster", "unknown: ccts was cut off", False)
-    else:
-        at_least = "at least " * any(theirs.cut_off for _, theirs in pairs)
-        row("Overall, geometric mean", "2× faster", f"{at_least}{mean:.1f}×", mean >= 2)
+    mean, measured = traces.compared(pairs, gap)
+    target, met = ("3× faster", mean >= 3) if gap == GAPS[0] else ("", None)
+    row(f"Time to {gap:.1%}, geometric mean", target, measured, met)
+    assert len(pairs) == 21

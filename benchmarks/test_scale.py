@@ -8,6 +8,7 @@ import pytest
 from benchmarks import contenders
 from benchmarks.measuring import measure
 
+NETWORKS = "case2383wp_k", "case10000_goc"
 BASE = {"buses": 100, "periods": 48, "scenarios": 500}
 
 
@@ -32,15 +33,23 @@ def test_certifying(benchmark, timings, row, name, certain):
         )
 
 
-@pytest.mark.parametrize("name", ["ferc/2015-07-01_hw", "case2383wp_k"])
-def test_large_system(benchmark, row, name):
-    timing = measure(benchmark, functools.partial(contenders.product, name=name, gap=0.01), 900)
+@pytest.mark.parametrize("name", ["ferc/2015-07-01_hw", *NETWORKS])
+def test_large_system(benchmark, timings, row, name):
+    work = functools.partial(contenders.product, name=name, gap=0.01)
+    timing = timings[name] = measure(benchmark, work, 900)
     assert timing.answers
     assert all(answer["certified"] for answer in timing.answers)
     gap = max(1 - answer["bound"] / answer["objective"] for answer in timing.answers)
     peak = max(sample.peak_gb for sample in timing.samples)
     measured = f"{timing}; gap at most {gap:.2%}; {peak:.1f} GB"
     row(f"Certified, `{name}`", "within 1%; 8 GB", measured, gap <= 0.01 and peak < 8)
+
+
+def test_networks_compared(timings, row):
+    small, large = (timings[name] for name in NETWORKS)
+    met = not large.cut_off and large.seconds <= 10 * small.seconds
+    row("10,000 buses against 2,383", "at most 10×", large.over(small), met)
+    assert not small.cut_off
 
 
 @pytest.mark.parametrize("grown", [None, *BASE])
