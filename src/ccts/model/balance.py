@@ -32,7 +32,8 @@ class Balance:
             Term(1, slacks.of("unserved", demand.shape)),
             Term(-1, slacks.of("surplus", demand.shape)),
         ]
-        self._balance_rows = program.add_rows("balance", terms, "=", demand)
+        self.rows = program.add_rows("balance", terms, "=", demand)
+        """As (islands, periods)."""
 
         limits = [np.inf if line.limit_mw is None else line.limit_mw for line in case.grid.lines]
         self._limit_mw = np.array(limits, dtype=float).reshape(-1, 1)
@@ -98,7 +99,7 @@ class Balance:
         if self.outages is not None:
             weights += self.outages.congestion(duals)
         congestion = self.network.weighted_shift_factors(weights)
-        energy = duals[self._balance_rows][self.network.island]
+        energy = duals[self.rows][self.network.island]
         return (energy + congestion) / self._period_hours, -limit.sum(axis=0) / self._period_hours
 
     def _add_limits(self, chosen: np.ndarray) -> int:

@@ -2,6 +2,8 @@
 
 import functools
 
+import numpy as np
+
 from ccts.domain.case import Case
 from ccts.domain.fields import Array
 from ccts.model.by_unit.sifting import Sifter
@@ -45,7 +47,9 @@ class UnitModel:
 
     @functools.cached_property
     def _sifter(self) -> Sifter | None:
-        return Sifter.of(self.program, self.fleet, self.commitment.on)
+        # The other rows with prices are shared anyway: a limit comes later, a level is endless.
+        balances = np.concatenate([block.balance.rows.ravel() for block in self.blocks])
+        return Sifter.of(self.program, self.fleet, self.commitment.on, balances)
 
     def totals_mw(self, values: Array) -> Array:
         """What a solution gives each row of the chance constraint."""

@@ -3,6 +3,7 @@
 import attrs
 import pytest
 
+import ccts
 from ccts.model.by_unit import sifting
 from ccts.model.program import Program
 from ccts.solving.control import Control
@@ -51,6 +52,39 @@ def test_prices_are_those_of_the_whole(monkeypatch):
     held = attrs.evolve(case, grid=attrs.evolve(case.grid, thermal_units=units))
     prices = solve_sample(held, None).schedule.buses["B"].price_per_mwh
     assert prices == pytest.approx(whole.buses["B"].price_per_mwh)
+
+
+@pytest.mark.parametrize("units", [1, 3])
+def test_a_small_island_has_its_price(units, monkeypatch):
+    case = day_case(0, units=24, periods=2)
+    cost = ccts.QuadraticCost(linear=70)
+    diesels = [
+        ccts.ThermalUnit(name=f"D{n}", bus="Isle", min_mw=0, max_mw=10, cost=cost)
+        for n in range(units)
+    ]
+    grid = ccts.Grid(
+        buses=[*case.grid.buses, ccts.Bus(name="Isle", load_mw=4)],
+        thermal_units=[*case.grid.thermal_units, *diesels],
+    )
+    sift_small_fleets(monkeypatch)
+    schedule = solve_sample(attrs.evolve(case, grid=grid), None).schedule
+    assert schedule.buses["Isle"].price_per_mwh == pytest.approx([70, 70])
+
+
+def test_it_ends_where_the_peak_needs_units_far_dearer_than_most(monkeypatch):
+    case = day_case(0, units=60, periods=4)
+    units = [
+        attrs.evolve(unit, cost_multiplier=100 + place) if place % 5 < 2 else unit
+        for place, unit in enumerate(case.grid.thermal_units)
+    ]
+    case = attrs.evolve(case, grid=attrs.evolve(case.grid, thermal_units=units))
+    optimum = model_of(case).program.relax(60).objective
+    sift_small_fleets(monkeypatch)
+    monkeypatch.setattr(Program, "relax", None)
+    model = model_of(case)
+    steps = (model.relax(1e-9, 60) for _ in range(100))
+    answer = next(step for step in steps if step.stop == "optimal")
+    assert answer.bound == pytest.approx(optimum)
 
 
 def test_too_much_load_is_infeasible_and_no_time_is_no_answer(monkeypatch):

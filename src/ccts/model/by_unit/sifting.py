@@ -39,18 +39,19 @@ class Sifter:
         self._is_loose = np.zeros(units.count, dtype=bool)
         self._column_states, self._row_states = np.zeros((2, 0), dtype=np.int8)
         self._cost = math.inf
-        self._penalties = (
-            10 * fleet.typical_per_mwh,
-            *(n * fleet.dearest_per_mwh for n in (30, 1e3)),
-        )
-        """On breaking a shared row. While it is mild, the gains still show who is cheap."""
+        dearest = fleet.dearest_per_mwh
+        self._penalties = [10 * fleet.typical_per_mwh, 30 * dearest, 1e3 * dearest]
+        """On breaking a shared row. While it is mild, the gains still show who is cheap.
+
+        One that has proved too mild is dropped, or its steps would undo the next one's for ever.
+        """
 
     @classmethod
-    def of(cls, program: Program, fleet: Fleet, on: Index) -> "Sifter | None":
-        """None where the solver is as quick on the whole."""
+    def of(cls, program: Program, fleet: Fleet, on: Index, priced: Index) -> "Sifter | None":
+        """None where the solver is as quick on the whole. The `priced` rows will have duals."""
         if not (program.can_be_copied and program.is_large and len(on) >= _MANY_UNITS):
             return None
-        units = Units(program.matrix(), on)
+        units = Units(program.matrix(), on, priced)
         return cls(program, fleet, units) if units.count >= _MANY_UNITS else None
 
     def step(self, precision: float, seconds: float) -> Answer:
@@ -90,6 +91,7 @@ class Sifter:
                 break
         else:
             raise InfeasibleError
+        self._penalties = [each for each in self._penalties if each >= penalty]
         if self._values is not None:
             self._values = np.where(is_choice, answer.values, before)
             self._is_loose |= ~is_held & (units.sums(is_choice) > 0)

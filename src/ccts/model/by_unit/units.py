@@ -33,8 +33,9 @@ class Response(NamedTuple):
 class Units:
     """Whatever short rows tie to a unit is part of it. Any such split gives true bounds."""
 
-    def __init__(self, matrix: Matrix, on: Index) -> None:
-        short = np.flatnonzero(np.diff(matrix.rows.indptr) < len(on) / 2)
+    def __init__(self, matrix: Matrix, on: Index, priced: Index) -> None:
+        """Only shared rows get duals, so the `priced` ones are shared however short they are."""
+        short = np.setdiff1d(np.flatnonzero(np.diff(matrix.rows.indptr) < len(on) / 2), priced)
         ties = matrix.rows[short].tocoo()
         size = sum(ties.shape)
         graph = sparse.coo_array((ties.data, (ties.row + ties.shape[1], ties.col)), (size, size))
