@@ -1,10 +1,11 @@
-"""Prices against finite differences, on a congested triangle."""
+"""Prices against finite differences, mostly on a congested triangle."""
 
 import attrs
 import numpy as np
 import pytest
 
 import ccts
+from tests.fleets import day_case
 
 STEP = 0.01
 WIND = np.array([[[20.0, 30.0]], [[50.0, 60.0]], [[35.0, 10.0]]])
@@ -71,3 +72,22 @@ def test_the_policy_price(base):
         expected, rel=1e-6
     )
     assert expected > 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("penalty", [10, 100], ids=["at their least", "at their most"])
+def test_wind_sets_the_price_where_the_units_cannot_move(penalty, seed):
+    """Wind committed between two scenarios costs the penalty, times the share that are short."""
+    case = day_case(seed, units=8, periods=3)
+    forecast_mw = np.array(case.grid.buses[0].load_mw) / 4
+    wind_mw = forecast_mw * np.random.default_rng(seed).uniform(0.3, 1.7, (20, 1, 3))
+    farm = ccts.WindFarm(name="W", bus="B", forecast_mw=forecast_mw)
+    grid = attrs.evolve(case.grid, wind_farms=[farm])
+    case = attrs.evolve(case, grid=grid, shortage_penalty_per_mwh=penalty)
+    settings = ccts.Settings(sampler=ccts.GivenScenarios(wind_mw=wind_mw), gap=0)
+    schedule = ccts.solve(case, settings).schedule
+    surplus_mw = wind_mw[:, 0] - schedule.wind_farms["W"].committed_mw
+    between = np.abs(surplus_mw).min(axis=0) > STEP
+    prices = np.array(schedule.buses["B"].price_per_mwh)
+    assert between.any()
+    assert prices[between] == pytest.approx(penalty * (surplus_mw < 0).mean(axis=0)[between])

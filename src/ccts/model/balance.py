@@ -32,8 +32,9 @@ class Balance:
             Term(1, slacks.of("unserved", demand.shape)),
             Term(-1, slacks.of("surplus", demand.shape)),
         ]
-        self.rows = program.add_rows("balance", terms, "=", demand)
-        """As (islands, periods)."""
+        self._balance_rows = program.add_rows("balance", terms, "=", demand)
+        self.covers: Index = np.full((2, case.periods), ABSENT)
+        """Rows that restate the balance of all islands together, and so may take its price."""
 
         limits = [np.inf if line.limit_mw is None else line.limit_mw for line in case.grid.lines]
         self._limit_mw = np.array(limits, dtype=float).reshape(-1, 1)
@@ -42,6 +43,11 @@ class Balance:
         is_secured = case.security is not None and bool(limits)
         self.outages = OutageLimits(program, case, flows, slacks) if is_secured else None
         self._is_limited = is_secured or bool(np.isfinite(self._limit_mw).any())
+
+    @property
+    def load_rows(self) -> Index:
+        """Those whose duals make up the price of energy. Flat."""
+        return np.append(self._balance_rows, self.covers)
 
     def admits(
         self, values: Array, buses: Index, moved_mw: Array, periods: Index
@@ -90,8 +96,9 @@ class Balance:
     def prices(self, duals: Array) -> tuple[Array, Array]:
         """In $/MWh: each bus's price, and each line's shadow price.
 
-        price_bt = λ_island(b),t + Σ_l shift_lb · μ_lt, where λ is the dual of a balance, and μ sums
-        those of a line's limits, signed by their direction. Both have a column for each period.
+        price_bt = λ_island(b),t + σ_t + Σ_l shift_lb · μ_lt, where λ is the dual of a balance, σ
+        sums those of the covers, and μ those of a line's limits, signed by their direction. Both
+        prices have a column for each period.
         """
         known = (self._limit_rows != ABSENT) & (self._limit_rows < len(duals))
         limit = np.where(known, duals[self._limit_rows * known], 0)
@@ -99,7 +106,8 @@ class Balance:
         if self.outages is not None:
             weights += self.outages.congestion(duals)
         congestion = self.network.weighted_shift_factors(weights)
-        energy = duals[self.rows][self.network.island]
+        energy = duals[self._balance_rows][self.network.island]
+        energy += np.where(self.covers == ABSENT, 0, duals[self.covers]).sum(axis=0)
         return (energy + congestion) / self._period_hours, -limit.sum(axis=0) / self._period_hours
 
     def _add_limits(self, chosen: np.ndarray) -> int:

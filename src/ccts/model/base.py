@@ -48,8 +48,8 @@ class UnitModel:
     @functools.cached_property
     def _sifter(self) -> Sifter | None:
         # The other rows with prices are shared anyway: a limit comes later, a level is endless.
-        balances = np.concatenate([block.balance.rows.ravel() for block in self.blocks])
-        return Sifter.of(self.program, self.fleet, self.commitment.on, balances)
+        priced = np.concatenate([block.balance.load_rows for block in self.blocks])
+        return Sifter.of(self.program, self.fleet, self.commitment.on, priced)
 
     def totals_mw(self, values: Array) -> Array:
         """What a solution gives each row of the chance constraint."""

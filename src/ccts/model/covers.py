@@ -20,11 +20,12 @@ def add_covers(
     commitment: Commitment,
     others: list[tuple[float, Index]],
     holds_reserve: bool,
-) -> None:
+) -> Index:
     """The units that are on can rise to meet the net load, and can fall to make room for it.
 
     `others` are the columns of all else that supplies power, or with a sign of −1 takes it. DC
-    links lose their least in the first row, and their most in the second.
+    links lose their least in the first row, and their most in the second. Returns the rows, as
+    (2, periods).
     """
     grid, period = case.grid, np.arange(case.periods)
     on, start, stop = commitment
@@ -44,8 +45,9 @@ def add_covers(
             period,
         ),
     ]
-    program.add_rows("cover", [*most, *rest], ">", need)
+    cover = program.add_rows("cover", [*most, *rest], ">", need)
 
     room = load + sum(link.loss_mw + link.loss_fraction * link.max_mw for link in grid.dc_links)
     room -= case.table(unit.min_mw for unit in grid.renewable_units).sum(axis=0)
-    program.add_rows("packing", [Term(fleet.min_mw + fleet.floor_mw, on, period), *rest], "<", room)
+    least = Term(fleet.min_mw + fleet.floor_mw, on, period)
+    return np.stack([cover, program.add_rows("packing", [least, *rest], "<", room)])

@@ -86,7 +86,7 @@ class DispatchBlock:
     def add_covers(self) -> None:
         """Rows that only help a solver to branch."""
         given = [(1.0, self.wind), (1.0, self.lost), (-1.0, self.dumped), *self.storage.supply]
-        add_covers(
+        self.balance.covers = add_covers(
             self._program, self.case, self.fleet, self.commitment, given, self._holds_reserve
         )
 
