@@ -64,11 +64,10 @@ class HighsCopy(HighsProgram):
         self._solver._set_double_option_value("objective_bound", cutoff)
         if not self._is_solved(seconds) or self._objective() >= cutoff:
             return None
-        basis = np.zeros(self._width + self._height, dtype=np.int32)
-        self._call("getBasis", basis[: self._width], basis[self._width :])
+        basis = np.concatenate(self.basis()).astype(np.int8)
         (values, reduced_costs), duals = np.zeros((2, self._width)), np.zeros(self._height)
         self._call("getSolution", values, reduced_costs, self._ffi.NULL, duals)
-        return Vertex(self._objective(), values, reduced_costs, duals, basis.astype(np.int8))
+        return Vertex(self._objective(), values, reduced_costs, duals, basis)
 
     @property
     def has_many_integers(self) -> bool:

@@ -1,4 +1,4 @@
-"""The relaxations of a model, in time linear in its horizon. A short one is simply solved."""
+"""The relaxations of a long model, in time about linear in its horizon."""
 
 import functools
 import math

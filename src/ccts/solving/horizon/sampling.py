@@ -1,7 +1,6 @@
 """What long rows are worth, guessed from a few windows that are spread over the horizon."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ccts.domain.fields import Array
@@ -34,22 +33,20 @@ def guessed_prices(timeline: Timeline, rows: Index, last: Answer, seconds: float
     least, most = (
         own @ values[columns] + share * (side[rows] - totals) for side in (whole.least, whole.most)
     )
-    # Last come two columns for each long row, with which it may be broken either way.
-    count = 2 * len(rows)
-    slacks = sparse.csr_array(np.kron([1.0, -1.0], np.eye(len(rows))))
-    inner = sparse.block_diag([*(part.rows for part in parts), sparse.csr_array((0, count))])
 
-    def joined(key: str, rest: ArrayLike) -> Array:
-        return np.append(np.concatenate([getattr(part, key) for part in parts]), rest)
+    def joined(key: str) -> Array:
+        return np.concatenate([getattr(part, key) for part in parts])
 
     sample = Matrix(
-        costs=joined("costs", np.full(count, _DEAR * abs(whole.costs).max())),
-        lower=joined("lower", np.zeros(count)),
-        upper=joined("upper", np.full(count, np.inf)),
-        integer=np.zeros(len(columns) + count, dtype=bool),
-        rows=sparse.csr_array(sparse.vstack([inner, sparse.hstack([own, slacks])])),
-        least=joined("least", least),
-        most=joined("most", most),
+        costs=joined("costs"),
+        lower=joined("lower"),
+        upper=joined("upper"),
+        integer=np.zeros(len(columns), dtype=bool),
+        rows=sparse.csr_array(sparse.vstack([sparse.block_diag([p.rows for p in parts]), own])),
+        least=np.append(joined("least"), least),
+        most=np.append(joined("most"), most),
     )
-    answer = HighsCopy(sample).relax(seconds)
-    return answer.duals[-len(rows) :] if answer.found else None
+    long = np.arange(len(sample.least))[-len(rows) :]
+    dear = np.full(len(rows), _DEAR * abs(whole.costs).max())
+    answer = HighsCopy(sample.with_slacks(long, dear, dear)).relax(seconds)
+    return answer.duals[long] if answer.found else None
