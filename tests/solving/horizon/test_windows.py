@@ -6,6 +6,8 @@ import pytest
 
 import ccts
 from ccts.model.highs import HighsProgram
+from ccts.model.highs_copy import HighsCopy
+from ccts.solving.control import Control
 from ccts.solving.horizon import windows
 from ccts.solving.horizon.timeline import Timeline
 from ccts.solving.horizon.windows import Windows, is_long
@@ -117,6 +119,25 @@ def test_a_stop_acts_between_windows_and_keeps_the_schedule(stage, short_days):
     assert [line for line in said if not line.startswith("Standing")][-1].startswith(stage)
     assert status == ("no-solution" if stage == "Rounding" else "feasible")
     assert -math.inf < search.bound < search.cost
+
+
+@pytest.mark.parametrize(("limit", "is_hasty"), [(40, True), (1_000, False)])
+def test_a_first_sweep_hurries_only_if_it_is_late(limit, is_hasty, short_days, monkeypatch):
+    """By a clock on which each of eight days takes 10 s for its best solution, and 1 s for any."""
+
+    def branch(copy, seconds, gap, *, target, **options):
+        if copy.integer.any():
+            spent.append(1 if target == math.inf else 10)
+        return original(copy, seconds, gap, target=target, **options)
+
+    spent, original = [], HighsCopy.branch
+    monkeypatch.setattr(HighsCopy, "branch", branch)
+    monkeypatch.setattr(Control, "seconds", lambda _: max(0, limit - sum(spent)))
+    case, wind_mw = six_bus(48)
+    search = search_of(case, wind_mw, 0.02)
+    Windows(search, search.relax()).round()
+    assert checked_outcome(search, "feasible", wind_mw).schedule is not None
+    assert (1 in spent) == is_hasty
 
 
 @pytest.mark.parametrize(

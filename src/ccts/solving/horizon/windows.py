@@ -1,6 +1,7 @@
 """The windows' part in a search. What they leave open goes to the solver's own branch and cut."""
 
 import contextlib
+import functools
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ _LONG = 7  # In days.
 _NODES = 200  # For a window. A limit on work, not time, so that one seed gives one result.
 _MANY_INTEGERS = 1_000  # In a window: a day of 14 units.
 _TRIES = 5  # At a first schedule. Each knows of the line limits that the last one broke.
+_PACE = 0.75  # The share of the time left that a first schedule may take.
 
 
 def is_long(model: UnitModel) -> bool:
@@ -43,6 +45,7 @@ class Windows:
         self._day, self._periods = _day(search.model), search.model.case.periods
         self.is_infeasible = False
         """Whether some window has been proven to have no schedule, whatever the others do."""
+        self._was_hasty = False
 
     def round(self) -> None:
         """Look for a first schedule."""
@@ -64,9 +67,10 @@ class Windows:
     def close(self) -> None:
         """Raise the bound and improve the schedule in turn, in windows of growing length."""
         length = 2 * self._day
+        steps = (self._improve, self._bound) if self._was_hasty else (self._bound, self._improve)
         with contextlib.suppress(TimeoutError):
             while self._search.best is not None and 2 * length <= self._periods:
-                for step in (self._bound, self._improve):
+                for step in steps:
                     if self._search.closed:
                         return
                     step(length)
@@ -74,8 +78,17 @@ class Windows:
 
     def _rounded(self) -> Array | None:
         timeline, day = Timeline(self._model), self._day
-        sweep = Sweep(timeline, self._relaxed.values, self._solve_quickly)
-        duals = timeline.padded(self._relaxed.duals)
+        control, duals = self._search.control, timeline.padded(self._relaxed.duals)
+        seconds = control.seconds()
+
+        def solve(matrix: Matrix, _: Array | None) -> Answer:
+            """Only a sweep that reaches the last day gives a schedule, so a late one hurries."""
+            due = _PACE * min(1, (start + day) / self._periods)
+            is_late = control.seconds() < (1 - due) * seconds
+            self._was_hasty |= is_late
+            return self._solve_quickly(matrix, hasty=is_late)
+
+        sweep = Sweep(timeline, self._relaxed.values, solve)
         for start in range(0, self._periods, day):
             if not sweep.make_whole(start, start + day, day // 2, duals):
                 _, alone = timeline.alone(start - day, start + 2 * day, duals, sweep.values)
@@ -116,26 +129,34 @@ class Windows:
         if (sweep.values - search.best.values)[integer].round().any():
             search.consider(self._model.program.settled(sweep.values))
 
-    def _solve_quickly(self, matrix: Matrix, start: Array | None) -> Answer:
-        """Among many integers, first try keeping those that the window's relaxation has whole."""
-        if matrix.integer.sum() > _MANY_INTEGERS:
+    def _solve_quickly(self, matrix: Matrix, *, hasty: bool) -> Answer:
+        """In haste or among many integers, first try keeping those that the relaxation has whole.
+
+        In haste, any solution will do. Otherwise the best one may take a third of the time left.
+        """
+        solve = functools.partial(
+            self._solve, share=1 if hasty else 1 / 3, target=math.inf if hasty else -math.inf
+        )
+        if hasty or matrix.integer.sum() > _MANY_INTEGERS:
             relaxed = self._solve(attrs.evolve(matrix, integer=np.zeros_like(matrix.integer)), None)
             if not relaxed.found:
                 return relaxed
             whole = relaxed.values.round()
             kept = np.flatnonzero(matrix.integer & (abs(relaxed.values - whole) <= 1e-6))
             part = reduced(matrix.fixing(kept, whole[kept]))
-            if (answer := self._solve(part.matrix, None)).found:
+            if (answer := solve(part.matrix, None)).found:
                 return attrs.evolve(answer, values=part.expanded(answer.values))
-        return self._solve(matrix, start)
+        return solve(matrix, None)
 
-    def _solve(self, matrix: Matrix, start: Array | None) -> Answer:
-        """Raises `TimeoutError` if there is no time to begin."""
+    def _solve(
+        self, matrix: Matrix, start: Array | None, *, share: float = 1, target: float = -math.inf
+    ) -> Answer:
+        """In this `share` of the time left. Raises `TimeoutError` if there is none."""
         search = self._search
-        if not (seconds := search.control.seconds()):
+        if not (seconds := share * search.control.seconds()):
             raise TimeoutError
         search.report()
         copy = HighsCopy(matrix)
         if (stopped := search.control.stopped) is not None:
             copy.watcher = lambda _cost, _bound: stopped()
-        return copy.branch(seconds, search.gap / 4, start=start, target=-math.inf, nodes=_NODES)
+        return copy.branch(seconds, search.gap / 4, start=start, target=target, nodes=_NODES)
