@@ -12,6 +12,7 @@ from ccts.solving.horizon import windows
 from ccts.solving.horizon.timeline import Timeline
 from ccts.solving.horizon.windows import Windows, is_long
 from ccts.solving.outcome import checked_outcome
+from ccts.solving.search import Search
 from tests.solving.horizon.cases import random_long_case, search_of, six_bus
 
 QUICK_SEEDS = (1, 4, 6, 22, 27, 31, 37)  # Each has a store, and a gap above its relaxation.
@@ -87,6 +88,34 @@ def test_a_refund_for_a_hot_start_is_never_taken_ahead_of_its_stop(short_days, m
     totals = timeline.matrix.rows @ parts._rounded()
     assert (totals <= timeline.matrix.most + 1e-5).all()
     assert (totals >= timeline.matrix.least - 1e-5).all()
+
+
+def test_the_scenarios_to_excuse_are_chosen_before_the_first_day(short_days, monkeypatch):
+    monkeypatch.setattr(Windows, "close", lambda _: None)
+    monkeypatch.setattr(Search, "branch", Search.status)
+    case = attrs.evolve(six_bus(26)[0], policy=ccts.JointPolicy(utilization=0.6, risk=0.2))
+    assert ccts.solve(case, ccts.Settings(method="saa", scenarios=10)).schedule is not None
+
+
+def test_a_minimum_time_holds_over_any_number_of_windows(short_days):
+    """The cheap unit must stop in period 1, which is below its minimum, and so for good."""
+    slow = ccts.ThermalUnit(
+        name="slow",
+        bus="A",
+        min_mw=40,
+        max_mw=200,
+        cost=ccts.QuadraticCost(no_load=500, linear=10),
+        min_down_hours=60,
+        initial=ccts.InitialState(on=True),
+    )
+    dear = ccts.QuadraticCost(linear=40)
+    quick = ccts.ThermalUnit(name="quick", bus="A", min_mw=0, max_mw=200, cost=dear)
+    units = [attrs.evolve(u, startup_limit_mw=200, shutdown_limit_mw=200) for u in (slow, quick)]
+    bus = ccts.Bus(name="A", load_mw=[30, *[60] * 46, 120])
+    case = ccts.Case(name="slow", periods=48, grid=ccts.Grid(buses=[bus], thermal_units=units))
+    search = search_of(case, np.zeros((1, 0, 48)), 0.01)
+    Windows(search, search.relax()).round()
+    assert not any(checked_outcome(search, "feasible", None).schedule.thermal_units["slow"].on)
 
 
 def test_a_window_without_a_schedule_proves_that_there_is_none(short_days):

@@ -15,7 +15,7 @@ Solve: TypeAlias = Callable[[Matrix, Array | None], Answer]
 """From a window's program, and perhaps a solution of it, to the best that a few nodes find."""
 
 _STEPS_BACK = (0, 1, 3)  # In windows, from one that the choices before it have left no way through.
-_LONG = 3  # A row over more windows than this is a total, not a unit's own.
+_LONG = 3  # A row over more windows than this keeps to the relaxation's course if it can.
 
 
 class Sweep:
@@ -39,10 +39,11 @@ class Sweep:
             window = self._window(start - steps * (stop - start), end)
             first, last = timeline.first[window.rows], timeline.last[window.rows]
             is_long, goes_on = last - first > _LONG * (end - start), last >= end
-            of_units = goes_on & self._has_integers[window.rows] & ~is_long
+            has_integers = self._has_integers[window.rows]
+            of_units, totals = goes_on & has_integers & ~is_long, is_long & ~has_integers
             integer = window.matrix.integer & (timeline.period[window.columns] < stop)
-            for opened in (of_units, goes_on | is_long):
-                matrix = self._opened(window, opened, opened & is_long, end, duals)
+            for opened in (of_units, goes_on | totals):
+                matrix = self._opened(window, opened, opened & totals, end, duals)
                 if (answer := self._solve(attrs.evolve(matrix, integer=integer), None)).found:
                     self._move(window, answer.values)
                     return True

@@ -1,5 +1,6 @@
 """A copy of a program in order of time, from which a window is cut in time of its own size."""
 
+import copy
 from typing import NamedTuple
 
 import attrs
@@ -50,11 +51,26 @@ class Timeline:
 
     def __init__(self, model: UnitModel) -> None:
         self.matrix, self.periods = model.program.matrix(), model.case.periods
-        self.period = _completed(model.program.column_periods(self.periods), self.matrix.rows)
+        self._given = model.program.column_periods(self.periods)
+        self.period = _completed(self._given, self.matrix.rows)
         self.first, self.last = spans(self.period, self.matrix.rows)
         self._order = np.argsort(self.period, kind="stable")
         self._starts = np.searchsorted(self.period[self._order], np.arange(self.periods + 1))
         self._entries = self.matrix.rows.tocsc()[:, self._order]
+
+    def lasting(self, periods: int) -> Mask:
+        """The integers of no one period, such as whether a scenario is excused from a promise.
+
+        Each is in several rows that reach further than this.
+        """
+        reaching = self.matrix.rows[np.flatnonzero(self.last - self.first > periods)]
+        counts = np.bincount(reaching.indices, minlength=len(self.period))
+        return np.asarray(self.matrix.integer & (self._given == ABSENT) & (counts > 1))
+
+    def fixing(self, columns: Index, values: Array) -> "Timeline":
+        fixed = copy.copy(self)
+        fixed.matrix = self.matrix.fixing(columns, values)
+        return fixed
 
     def window(self, start: int, stop: int) -> Window:
         """Of the periods from `start` to before `stop`, as far as the horizon has them."""

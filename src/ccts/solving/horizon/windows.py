@@ -16,6 +16,7 @@ from ccts.model.program import Answer
 from ccts.model.reduction import reduced
 from ccts.solving.horizon.sweeps import Sweep
 from ccts.solving.horizon.timeline import Timeline
+from ccts.solving.neighbourhoods import fractional
 
 if TYPE_CHECKING:
     from ccts.solving.search import Search
@@ -79,6 +80,8 @@ class Windows:
     def _rounded(self) -> Array | None:
         timeline, day = Timeline(self._model), self._day
         control, duals = self._search.control, timeline.padded(self._relaxed.duals)
+        if (begun := self._with_lasting_choices(timeline)) is None:
+            return None
         seconds = control.seconds()
 
         def solve(matrix: Matrix, _: Array | None) -> Answer:
@@ -88,7 +91,7 @@ class Windows:
             self._was_hasty |= is_late
             return self._solve_quickly(matrix, hasty=is_late)
 
-        sweep = Sweep(timeline, self._relaxed.values, solve)
+        sweep = Sweep(*begun, solve)
         for start in range(0, self._periods, day):
             if not sweep.make_whole(start, start + day, day // 2, duals):
                 _, alone = timeline.alone(start - day, start + 2 * day, duals, sweep.values)
@@ -96,6 +99,17 @@ class Windows:
                 self.is_infeasible = self._solve(free, None).stop == "infeasible"
                 return None
         return sweep.values
+
+    def _with_lasting_choices(self, timeline: Timeline) -> tuple[Timeline, Array] | None:
+        """The program and its relaxation, with those integers fixed that no one day can choose."""
+        is_lasting, values = timeline.lasting(self._day), self._relaxed.values
+        if (is_lasting & fractional(self._model, values)).any():
+            matrix = attrs.evolve(timeline.matrix, integer=is_lasting)
+            if not (answer := self._solve_quickly(matrix, hasty=True)).found:
+                return None
+            values = answer.values
+        columns = np.flatnonzero(is_lasting)
+        return timeline.fixing(columns, values[columns].round()), values
 
     def _bound(self, length: int) -> None:
         """The Lagrangian bound, with the rows between windows priced at the relaxation's duals.
