@@ -9,7 +9,8 @@ from scipy import sparse
 
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
-from ccts.model.program import Program, Sense
+from ccts.model.program import Program
+from ccts.model.statement import Sense
 from ccts.model.terms import Index
 
 _INFINITY, _UNDEFINED = 1e100, 1e101  # Gurobi's codes.

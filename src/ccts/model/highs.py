@@ -20,7 +20,8 @@ from ccts.errors import SolverError
 from ccts.model.highs_library import VARIABLE, highs_library
 from ccts.model.highs_watch import watched
 from ccts.model.matrix import Matrix
-from ccts.model.program import Answer, Program, Sense
+from ccts.model.program import Answer, Program
+from ccts.model.statement import Sense
 from ccts.model.terms import Index
 
 BASIC, DEVEX, _AUTOMATIC, OPTIMAL = 1, 1, -1, 7  # HiGHS's codes.
