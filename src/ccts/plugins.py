@@ -83,7 +83,7 @@ def register(name: str, cls: type) -> None:
 
 def load_installed(base: type) -> None:
     """Register the entry points of `base`'s kind: all of them, so no file decides which."""
-    if base in _installed:
+    if base in _installed or base is Recourse:  # The model knows only its own two.
         return
     _installed.add(base)
     for entry in importlib.metadata.entry_points(group=f"ccts.{_GROUPS[base]}"):
