@@ -162,7 +162,8 @@ class Allocator:
         control = attrs.evolve(self._control, deadline=halfway_to(self._control.deadline))
         with self._budgeted():
             # The levels inherit this commitment's faults, so a quick first try aims closer.
-            search = Search(self._model, self._gap / 4, control)
+            # In a large program, no try is quick that aims closer than it can come.
+            search = Search(self._model, self._gap / (1 if self._program.is_large else 4), control)
             relaxed = search.relax(self._gap / 10)
             status = search.status(relaxed.stop)
             if relaxed.found:

@@ -117,7 +117,7 @@ class Search(Generic[M]):
         precision = self.gap / 30 if precision is None else precision
         while True:
             left = self.control.seconds() if seconds is None else seconds
-            if is_long(self.model):
+            if is_long(self.model):  # Windows need every row's price, which `Sifter` lacks.
                 answer = self._relaxer.relax(left)
             else:
                 answer = self.model.relax(precision, left)

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccts.domain.fields import Array
+from ccts.model.by_unit.lazy_rows import vertex_from
 from ccts.model.by_unit.mixing import mixed
 from ccts.model.by_unit.units import SHARED, InfeasibleError, Response, Units
 from ccts.model.fleet import Fleet
@@ -39,6 +40,8 @@ class Sifter:
         self._is_loose = np.zeros(units.count, dtype=bool)
         self._column_states, self._row_states = np.zeros((2, 0), dtype=np.int8)
         self._cost = math.inf
+        self._is_far = False
+        """Whether units were just let go, so that the next optimum is many pivots away."""
         dearest = fleet.dearest_per_mwh
         self._penalties = [10 * fleet.typical_per_mwh, 30 * dearest, 1e3 * dearest]
         """On breaking a shared row. While it is mild, the gains still show who is cheap.
@@ -95,7 +98,8 @@ class Sifter:
         if self._values is not None:
             self._values = np.where(is_choice, answer.values, before)
             self._is_loose |= ~is_held & (units.sums(is_choice) > 0)
-        if gains.sum() <= tolerance:
+        self._is_far = bool(gains.sum() > tolerance)
+        if not self._is_far:
             values = self._program.settled(answer.values)
             return attrs.evolve(answer, values=values, bound=answer.objective - float(gains.sum()))
 
@@ -132,12 +136,13 @@ class Sifter:
         self._column_states = np.pad(self._column_states, (0, width - len(self._column_states)))
         new_rows = np.full(height - len(self._row_states), BASIC, dtype=np.int8)
         self._row_states = np.append(self._row_states, new_rows)
-        copy = HighsCopy(slack)
         if is_warm:
             unused = np.zeros(2 * len(tied), dtype=np.int8)
             states = self._column_states[part.columns], unused, self._row_states[part.rows]
-            copy.start_from(np.concatenate(states))
-        if (vertex := copy.vertex(slack.lower, slack.upper, seconds)) is None:
+            vertex = vertex_from(slack, np.concatenate(states), seconds, lazily=self._is_far)
+        else:
+            vertex = HighsCopy(slack).vertex(slack.lower, slack.upper, seconds)
+        if vertex is None:
             raise InfeasibleError
         kept = len(part.columns)
         self._column_states[part.columns] = vertex.basis[:kept]
