@@ -29,6 +29,7 @@ def short_days(monkeypatch):
     original = HighsProgram.branch
     monkeypatch.setattr(HighsProgram, "branch", branch)
     monkeypatch.setattr(windows, "_DAY", 6)
+    monkeypatch.setattr(windows, "_LEAST_CHOICES", 0)
     monkeypatch.setattr(windows, "_LONG", 2)
 
 
@@ -41,6 +42,7 @@ def bracketed(seed, monkeypatch):
         assert status == "infeasible"
         return 0
     monkeypatch.setattr(windows, "_DAY", 2)
+    monkeypatch.setattr(windows, "_LEAST_CHOICES", 0)
     parts = Windows(search, relaxed)
     parts.round()
     parts.close()
@@ -173,7 +175,13 @@ def test_a_first_sweep_hurries_only_if_it_is_late(limit, is_hasty, short_days, m
     ("periods", "hours", "expected"),
     [(167, 1, False), (168, 1, True), (168, 0.25, False), (672, 0.25, True), (84, 2, False)],
 )
-def test_a_long_horizon_has_a_week_of_hours_and_as_many_periods(periods, hours, expected):
+def test_a_long_horizon_has_a_week_of_hours_and_of_periods(periods, hours, expected, monkeypatch):
+    monkeypatch.setattr(windows, "_LEAST_CHOICES", 0)
     case, wind_mw = six_bus(periods)
     search = search_of(attrs.evolve(case, period_hours=hours), wind_mw, 0.01)
     assert is_long(search.model) == expected
+
+
+@pytest.mark.parametrize(("periods", "expected"), [(333, False), (334, True)])
+def test_three_units_get_windows_only_from_two_weeks_on(periods, expected):
+    assert is_long(search_of(*six_bus(periods), 0.01).model) == expected

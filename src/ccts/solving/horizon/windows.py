@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _DAY = 24  # In hours, and at least as many periods.
 _LONG = 7  # In days.
+_LEAST_CHOICES = 1_000  # Units times periods. With fewer, the solver does better on the whole.
 _NODES = 200  # For a window. A limit on work, not time, so that one seed gives one result.
 _MANY_INTEGERS = 1_000  # In a window: a day of 14 units.
 _TRIES = 5  # At a first schedule. Each knows of the line limits that the last one broke.
@@ -31,7 +32,9 @@ _PACE = 0.75  # The share of the time left that a first schedule may take.
 
 def is_long(model: UnitModel) -> bool:
     """Whether windows pay."""
-    return model.program.can_be_copied and model.case.periods >= _LONG * _day(model)
+    is_small = model.commitment.on.size < _LEAST_CHOICES
+    is_short = model.case.periods < _LONG * _day(model)
+    return model.program.can_be_copied and not (is_short or is_small)
 
 
 def _day(model: UnitModel) -> int:
