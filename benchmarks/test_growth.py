@@ -1,6 +1,7 @@
 """How a certified solve of six-bus grows with its farms, and with its periods."""
 
 import functools
+from itertools import product
 
 import pytest
 
@@ -28,13 +29,15 @@ def certified(timing):
     return timing
 
 
-@pytest.mark.parametrize("policy", contenders.POLICIES)
 class TestFarms:
-    def test_one(self, benchmark, timings, policy):
-        timings["one farm", policy] = certified_with_farms(benchmark, policy, 1)
-
-    @pytest.mark.parametrize("kind", CORRELATIONS)
-    def test_many(self, benchmark, timings, row, policy, kind):
+    @pytest.mark.parametrize(
+        ("policy", "kind", "farms"), list(product(contenders.POLICIES, CORRELATIONS, (1, FARMS)))
+    )
+    def test_farms(self, benchmark, timings, row, policy, kind, farms):
+        """One farm is timed just before each hundred, since a machine's speed drifts."""
+        if farms == 1:
+            timings["one farm", policy] = certified_with_farms(benchmark, policy, 1)
+            return
         one = timings["one farm", policy]
         many = certified_with_farms(benchmark, policy, FARMS, CORRELATIONS[kind])
         row(
