@@ -12,7 +12,7 @@ from ccts import limits
 from ccts.errors import InputError, Problem, brief
 from ccts.io.files import PathLike, read_text
 
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_STRING = re.compile(r'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 

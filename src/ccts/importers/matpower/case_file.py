@@ -135,6 +135,6 @@ def _field_problems(fields: dict[str, Value]) -> Iterator[Problem]:
 
 def _header(text: str) -> str:
     """The comments above the first statement, where sources and licences are."""
-    top = re.match(r"(?:\s++|%\{\s*?\n(?s:.*?)(?:%\}|\Z)|[%#].*+|function\b.*+)*+", text)
+    top = re.match(r"(?>(?:\s++|%\{\s*?\n(?s:.*?)(?:%\}|\Z)|[%#].*+|function\b.*+)*)", text)
     lines = (line.strip("%#{} \t") for line in (top.group() if top else "").split("\n"))
     return "\n".join(line for line in lines if line and not line.startswith("function "))

@@ -7,20 +7,21 @@ from typing import NamedTuple, NoReturn
 from ccts import limits
 from ccts.errors import InputError, Problem, brief
 
+# A repeated group is atomic, not possessive: Python 3.11.2 keeps half of one that fails.
 _BLANK = r"[^\S\n]"
-_PLAIN = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
-_SKIPPED = re.compile(rf"(?:{_BLANK}++|[%#].*+|\.\.\..*+\n?)*+")
+_PLAIN = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?>(?:[eE][-+]?+\d++)?)"
+_SKIPPED = re.compile(rf"(?>(?:{_BLANK}++|[%#].*+|\.\.\..*+\n?)*)")
 _TOKEN = re.compile(
-    r"""(?P<number>(?:\d++(?:\.(?![*/^]|\.\.)\d*+)?|\.\d++)(?:[eEdD][-+]?+\d++)?+)
-      | (?P<name>[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+)
-      | (?P<string>'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+")
-      | (?P<newline>\n(?:\s++|[%#].*+)*+)
+    r"""(?P<number>(?:\d++(?:\.(?![*/^]|\.\.)\d*+)?|\.\d++)(?>(?:[eEdD][-+]?+\d++)?))
+      | (?P<name>[A-Za-z]\w*+(?>(?:\.[A-Za-z]\w*+)*))
+      | (?P<string>'(?>(?:[^'\n]++|'')*)'|"(?>(?:[^"\n]++|"")*)")
+      | (?P<newline>\n(?>(?:\s++|[%#].*+)*))
       | (?P<symbol>\.[*/^]|[=~!<>]=|&&|\|\||.)""",
     re.VERBOSE | re.ASCII,
 )
 # Nearly all of a case is rows of plain numbers, which are many times quicker to take whole.
 _ROW = re.compile(
-    rf"(?P<row>{_PLAIN}(?:(?:{_BLANK}*+,{_BLANK}*+|{_BLANK}++){_PLAIN}){{0,999}}+)"
+    rf"(?P<row>{_PLAIN}(?>(?:(?:{_BLANK}*+,{_BLANK}*+|{_BLANK}++){_PLAIN}){{0,999}}))"
     rf"(?={_BLANK}*+[;%\n\]])",
     re.ASCII,
 )
