@@ -27,6 +27,9 @@ class RiskBudget:
     The last row stands once for each way to count. Only points between the same two jumps may
     mix, so a curve stands in by its convex hull there, and a jump is exact. With `excess_price`,
     in $ per scenario, the counts may exceed the allowance.
+
+    If every curve is convex, each weight is instead the share taken of the step to its point.
+    Cheap steps then come first by themselves, and the simplex needs a third of the pivots.
     """
 
     def __init__(
@@ -47,15 +50,19 @@ class RiskBudget:
         # Each curve's top point takes whatever weight is left, and so needs no column.
         top = np.append(True, np.diff(row) > 0)
         top_mw, allowances = level_mw[top], allowed - counts[:, top].sum(axis=1)
-        fall_mw, rise = (top_mw[row] - level_mw)[~top], (counts - counts[:, top][:, row])[:, ~top]
+        in_steps = len(counts) == 1 and not len(jumps.row)
+        origin = np.arange(len(row)) - 1 if in_steps else np.flatnonzero(top)[row]
+        fall_mw, rise = (level_mw[origin] - level_mw)[~top], (counts - counts[:, origin])[:, ~top]
         row, level_mw = row[~top], level_mw[~top]
 
-        self._weights = weights = program.add_columns("weight", row.shape)
+        self._weights = weights = program.add_columns("weight", row.shape, upper=1)
         self._lifted = program.add_columns("lifted", (1,), upper=0)
         lifted, most = Term(1, self._lifted), 0 if excess_price is None else np.inf
         self._excess = program.add_columns("excess", (1,), upper=most, cost=excess_price or 0)
 
-        program.add_rows("mixture", [Term(1, weights, row)], "<", np.ones(len(curves)))
+        program.add_rows(
+            "mixture", [Term(1, weights, row)], "<", np.ones(len(curves)), not in_steps
+        )
         program.add_rows(
             "fall", [Term(1, levels), Term(fall_mw, weights, row), lifted], ">", top_mw
         )

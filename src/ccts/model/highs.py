@@ -17,6 +17,7 @@ from scipy import sparse
 
 from ccts.domain.fields import Array
 from ccts.errors import SolverError
+from ccts.model.garbage import uncollected
 from ccts.model.highs_library import VARIABLE, highs_library
 from ccts.model.highs_watch import watched
 from ccts.model.matrix import Matrix
@@ -85,8 +86,9 @@ class HighsProgram(Program):
 
     @contextlib.contextmanager
     def lent(self) -> Iterator[mip.Model]:
-        self._model.vars.update_vars(self._model.solver.num_cols())
-        self._model.constrs.update_constrs(self._model.solver.num_rows())
+        with uncollected():
+            self._model.vars.update_vars(self._model.solver.num_cols())
+            self._model.constrs.update_constrs(self._model.solver.num_rows())
         with super().lent() as model:
             yield model
         self._solver._flush()

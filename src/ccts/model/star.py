@@ -7,6 +7,7 @@ import mip
 import numpy as np
 
 from ccts.domain.fields import Array
+from ccts.model.garbage import uncollected
 
 
 class Staircase(NamedTuple):
@@ -30,6 +31,7 @@ def floors_of(required: Array, allowed: int, counts: Array | None = None) -> Arr
     return np.asarray(ranked[droppable, np.arange(len(droppable))])
 
 
+@uncollected()
 def add_star_rows(
     model: mip.Model,
     totals: Sequence[mip.Var],

@@ -69,4 +69,7 @@ def batches(case: Case, count: int, rng: np.random.Generator) -> Iterator[Array]
 
 def batch_sizes(case: Case, count: int) -> Iterator[int]:
     size = max(100, _BATCH_VALUES // int(np.prod(case.wind_shape)))
+    # glibc keeps freed memory up to twice the largest block yet freed. Without this one, it
+    # would return every batch's arrays to the system, and fetching them again doubles the time.
+    np.empty(8 * _BATCH_VALUES)
     return (min(size, count - done) for done in range(0, count, size))
