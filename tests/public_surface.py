@@ -11,7 +11,8 @@ import attrs
 
 import ccts
 from ccts.cli import build_parser
-from tests.paths import DATA
+from ccts.io.documents import load
+from tests.paths import DATA, STORED_FILES
 
 RECORD = DATA / "version-1" / "surface.txt"
 
@@ -22,6 +23,7 @@ def surface():
         for name in sorted(module.__all__):
             yield from _python(f"{prefix}.{name}", getattr(module, name))
     yield from _command("$ ccts", build_parser())
+    yield from _columns()
 
 
 def broken(recorded, current):
@@ -64,6 +66,14 @@ def parameters(name, function):
         where = "by keyword" if each.kind is each.KEYWORD_ONLY else f"at {position}"
         plain = each.default is not each.empty and each.default is not attrs.NOTHING
         yield f"{name} takes {each.name} {where}" + (f" = {each.default!r}" if plain else "")
+
+
+def _columns():
+    """Those of the stored results' tables, which users' spreadsheets and programs name."""
+    for document in map(load, STORED_FILES):
+        if not isinstance(document, ccts.Case):
+            for table, columns in ccts.to_arrays(document).items():
+                yield from (f"{type(document).__name__}[{table}] has {key}" for key in columns)
 
 
 def _command(name, parser):
