@@ -18,3 +18,18 @@ def test_the_collector_is_left_as_it_was_even_by_an_error(enabled):
         assert gc.isenabled() == enabled
     finally:
         gc.enable()
+
+
+def test_the_collector_ends_enabled_if_another_thread_s_pause_ends_as_this_one_begins(monkeypatch):
+    def look_then_let_the_other_end():
+        gc.enable()
+        return False
+
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr(gc, "isenabled", look_then_let_the_other_end)
+            with uncollected():
+                pass
+        assert gc.isenabled()
+    finally:
+        gc.enable()

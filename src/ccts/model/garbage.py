@@ -9,7 +9,8 @@ from collections.abc import Iterator
 def uncollected() -> Iterator[None]:
     """For work that makes an object for each of many rows or columns, and no garbage cycles."""
     was_enabled = gc.isenabled()
-    gc.disable()
+    if was_enabled:  # Or else another thread's pause might end just now, and this one never.
+        gc.disable()
     try:
         yield
     finally:

@@ -8,6 +8,7 @@ import time
 import attrs
 import numpy as np
 
+from ccts.errors import SolverError
 from ccts.model.highs import BASIC
 from ccts.model.highs_copy import HighsCopy, States, Vertex
 from ccts.model.matrix import Matrix
@@ -31,7 +32,14 @@ def vertex_from(matrix: Matrix, basis: States, seconds: float, *, lazily: bool) 
         )
         copy = HighsCopy(part)
         copy.start_from(np.append(columns, rows[is_in]))
-        if (vertex := copy.vertex(part.lower, part.upper, deadline - time.monotonic())) is None:
+        try:
+            vertex = copy.vertex(part.lower, part.upper, deadline - time.monotonic())
+        except SolverError:
+            if is_in.all():
+                raise
+            is_in[:] = True  # The cost may have no floor without the others.
+            continue
+        if vertex is None:
             return None
         columns, rows[is_in] = vertex.basis[:width], vertex.basis[width:]
         sums = matrix.rows @ vertex.values
