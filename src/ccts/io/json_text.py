@@ -12,7 +12,7 @@ from ccts import limits
 from ccts.errors import InputError, Problem, brief
 from ccts.io.files import PathLike, read_text
 
-_STRING = re.compile(r'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)
+_ESCAPE, _STRING = re.compile(r"\\.", re.DOTALL), re.compile(r'"[^"]*"?')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -84,7 +84,8 @@ def _check_size(text: str, source: str) -> None:
     """Parsed values take many times the memory of their text, so count before parsing."""
     if _values(text) > limits.FILE_VALUES:
         raise InputError(f"holds more than the limit of {limits.FILE_VALUES:,} values", source)
-    brackets = _STRING.sub("", text).encode("ascii", "ignore").translate(None, _NOT_BRACKETS)
+    outside = _STRING.sub("", _ESCAPE.sub("", text))
+    brackets = outside.encode("ascii", "ignore").translate(None, _NOT_BRACKETS)
     opening = np.isin(np.frombuffer(brackets, dtype=np.uint8), list(b"[{"))
     if np.where(opening, 1, -1).cumsum().max(initial=0) > limits.NESTING:
         raise InputError(f"is nested deeper than the limit of {limits.NESTING} levels", source)
