@@ -41,7 +41,8 @@ def test_large_system(benchmark, timings, row, name):
     assert all(answer["certified"] for answer in timing.answers)
     gap = max(1 - answer["bound"] / answer["objective"] for answer in timing.answers)
     peak = max(sample.peak_gb for sample in timing.samples)
-    measured = f"{timing}; gap at most {gap:.2%}; {peak:.1f} GB"
+    slowest = max(sample.seconds for sample in timing.samples)
+    measured = f"{timing}, at most {slowest:.3g} s; gap at most {gap:.2%}; {peak:.1f} GB"
     row(f"Certified, `{name}`", "within 1%; 8 GB", measured, gap <= 0.01 and peak < 8)
 
 

@@ -60,7 +60,6 @@ class HighsCopy(HighsProgram):
         if len(moved := np.flatnonzero((lower != self._lower) | (upper != self._upper))):
             self._call("changeColsBoundsBySet", len(moved), moved, lower[moved], upper[moved])
         self._lower, self._upper = lower, upper
-        self._solver._set_string_option_value("presolve", "off")
         self._solver._set_double_option_value("objective_bound", cutoff)
         if not self._is_solved(seconds) or self._objective() >= cutoff:
             return None
@@ -85,12 +84,14 @@ class HighsCopy(HighsProgram):
         library, highs = self._solver._lib, self._solver._model
         self._call("zeroAllClocks")
         self._solver._set_double_option_value("time_limit", seconds)
-        for _ in range(2):
+        # The simplex can get lost from a poor basis, and even from none if rows are badly scaled.
+        for presolve in ("off", "off", "choose"):
+            self._solver._set_string_option_value("presolve", presolve)
             library.Highs_run(highs)
             self.iterations += max(0, library.Highs_getSimplexIterationCount(highs))
             if (status := library.Highs_getModelStatus(highs)) == _OUT_OF_TIME:
                 raise TimeoutError
             if status in (OPTIMAL, _INFEASIBLE, _ABOVE_CUTOFF):
                 return bool(status == OPTIMAL)
-            self._call("clearSolver")  # Lost, from a poor basis.
+            self._call("clearSolver")
         raise SolverError("the solver gave up")
