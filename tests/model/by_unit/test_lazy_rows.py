@@ -6,6 +6,7 @@ from scipy import sparse
 from ccts.model.by_unit.lazy_rows import vertex_from
 from ccts.model.highs_copy import HighsCopy
 from ccts.model.matrix import Matrix
+from tests.model.test_highs_copy import CHAIN
 
 
 def random_matrix(rng):
@@ -47,15 +48,6 @@ def test_a_row_left_out_still_makes_it_infeasible():
 
 
 def test_a_row_left_out_may_be_all_that_bounds_the_cost():
-    """Maximise x, where x ≤ y and y ≤ 5. Only x has a cost, and the last row is not on it."""
-    matrix = Matrix(
-        costs=np.array([-1.0, 0]),
-        lower=np.zeros(2),
-        upper=np.full(2, np.inf),
-        integer=np.zeros(2, dtype=bool),
-        rows=sparse.csr_array([[1.0, -1], [0, 1]]),
-        least=np.full(2, -np.inf),
-        most=np.array([0.0, 5]),
-    )
-    start = solved(attrs.evolve(matrix, costs=np.ones(2))).basis
-    assert vertex_from(matrix, start, np.inf, lazily=True).cost == pytest.approx(-5)
+    """Only x has a cost, and the last row is not on it."""
+    start = solved(attrs.evolve(CHAIN, costs=np.ones(2))).basis
+    assert vertex_from(CHAIN, start, np.inf, lazily=True).cost == pytest.approx(-5)
