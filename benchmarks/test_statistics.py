@@ -70,7 +70,7 @@ def test_a_million_draws_stream(benchmark, row):
 def test_random_cases(row, solver):
     results = [assert_agrees(seed, solver) for seed in range(500)]
     infeasible = sum(result.status == "infeasible" for result in results)
-    retried = sum(bool(result.notes) for result in results)
+    retried = sum(any("was retried" in note for note in result.notes) for result in results)
     assert infeasible < len(results) / 2
     measured = f"all agree; {infeasible} infeasible; {retried} needed a retry"
     row(f"500 random cases on {solver}", "the reference's optimum", measured, True)
